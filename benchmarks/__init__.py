@@ -1,0 +1,1 @@
+"""Scripts behind the figures in the manual. Run one as ``python -m benchmarks.NAME``."""

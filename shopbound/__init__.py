@@ -1,0 +1,11 @@
+"""Machine scheduling by MILP: published formulations, compiled warm starts, valid bounds.
+
+The public names stand in ``__init__.pyi`` and are imported on first use, so ``import shopbound``
+loads neither Pyomo nor Numba.
+"""
+
+import lazy_loader
+
+__version__ = "0.1.0"
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,5 @@
+"""``python -m shopbound``."""
+
+from shopbound.cli.app import main
+
+main()

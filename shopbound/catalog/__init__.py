@@ -1,0 +1,113 @@
+"""One entry per problem: its formulations, heuristics, bounds and defaults.
+
+The entry of a problem is ``ENTRY`` in the module of its name. It is imported on first use, so a
+call loads and compiles only what its own problem needs.
+"""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol, TypeVar
+
+from shopbound.errors import InputError, look_up
+from shopbound.instances.base import Instance
+from shopbound.instances.problems import problem_name
+from shopbound.models.formulation import Formulation, Part
+
+if TYPE_CHECKING:
+    from shopbound.bounds.base import Bound, Presolve
+    from shopbound.heuristics.base import Heuristic
+
+
+@dataclass(frozen=True)
+class Entry:
+    """The methods for one problem.
+
+    Attributes
+    ----------
+    defaults
+        Formulations, the strongest first; a solve takes the first that fits.
+    heuristics
+        The first is the default.
+    bounds
+        At least one is a `QuickBound`.
+    inequalities
+        The families that users may add to formulations.
+    milp_share
+        The MILP's weight in a default solve, where the search has 1.
+    """
+
+    formulations: Sequence[Formulation]
+    defaults: Sequence[Formulation]
+    heuristics: Sequence[Heuristic]
+    bounds: Sequence[Bound]
+    inequalities: Sequence[Part] = ()
+    presolve: Presolve | None = None
+    milp_share: float = 1.0
+
+
+class _Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+_T = TypeVar("_T", bound=_Named)
+
+
+def _by_name(items: Sequence[_T]) -> dict[str, _T]:
+    return {item.name: item for item in items}
+
+
+def entry(problem: str | Instance) -> Entry:
+    """The entry for a problem's name or for an instance."""
+    return importlib.import_module(f"shopbound.catalog.{problem_name(problem)}").ENTRY
+
+
+def list_formulations(problem: str | Instance) -> list[str]:
+    """The names of a problem's formulations."""
+    return list(_by_name(entry(problem).formulations))
+
+
+def list_heuristics(problem: str | Instance) -> list[str]:
+    """The names of a problem's heuristics, the default first."""
+    return list(_by_name(entry(problem).heuristics))
+
+
+def list_bounds(problem: str | Instance) -> list[str]:
+    """The names of a problem's combinatorial bounds."""
+    return list(_by_name(entry(problem).bounds))
+
+
+def list_inequalities(problem: str | Instance) -> list[str]:
+    """The names of a problem's inequality families."""
+    return list(_by_name(entry(problem).inequalities))
+
+
+def formulation(problem: str | Instance, name: str | Formulation) -> Formulation:
+    """A formulation by name. ``"manne+heads+tails"`` adds inequality families to one."""
+    if isinstance(name, Formulation):
+        if name.problem != problem_name(problem):
+            raise InputError(f"{name.name} is for {name.problem}, not {problem_name(problem)}")
+        return name
+    base, *added = str(name).split("+")
+    found = look_up("formulation", base, _by_name(entry(problem).formulations))
+    families = [inequality(problem, family) for family in added]
+    return found.strengthened(name, *families) if added else found
+
+
+def inequality(problem: str | Instance, name: str) -> Part:
+    """An inequality family by name, to pass to `Formulation.strengthened`."""
+    return look_up("inequality", name, _by_name(entry(problem).inequalities))
+
+
+def heuristic(problem: str | Instance, name: str | None) -> Heuristic:
+    """A heuristic by name, or the default."""
+    heuristics = entry(problem).heuristics
+    return heuristics[0] if name is None else look_up("heuristic", name, _by_name(heuristics))
+
+
+def bound(problem: str | Instance, name: str) -> Bound:
+    """A combinatorial bound by name."""
+    return look_up("bound", name, _by_name(entry(problem).bounds))

@@ -1,0 +1,110 @@
+"""The commands ``check``, ``generate``, ``export`` and ``list``."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import shopbound as sb
+from shopbound.cli import options as o
+from shopbound.cli.console import BAD_INPUT
+
+
+def check(
+    source: o.OneSource,
+    solution: Annotated[Path, Argument(help="A solution, or a saved result.")],
+    as_json: o.AsJson = False,
+    problem: o.Problem = None,
+    format: o.Format = None,
+    index: o.Index = None,
+    read: o.ReadOptions = None,
+) -> None:
+    """Verify a solution, and print its objective or each violation."""
+    from shopbound.instances.values import tabular
+
+    instance = o.only(o.instances([source], problem, format, index, read), "check")
+    try:
+        objective = sb.check(instance, sb.read_solution(instance, solution))
+    except sb.InvalidSolutionError as error:
+        report = {"feasible": False, "objective": None, "violations": error.violations}
+        typer.echo(json.dumps(report) if as_json else "\n".join(error.violations))
+        typer.echo(f"error: {solution} is infeasible: {error.violations[0]}", err=True)
+        raise typer.Exit(BAD_INPUT) from None
+    report = {"feasible": True, "objective": tabular(objective), "violations": []}
+    typer.echo(
+        json.dumps(report) if as_json else f"feasible, {instance.objective_name} {objective}"
+    )
+
+
+def generate(
+    problem: Annotated[str, Argument(help="A name from 'shopbound list'.")],
+    parameters: Annotated[
+        list[str] | None, Argument(metavar="[KEY=VALUE]...", help="The generator's parameters.")
+    ] = None,
+    jobs: Annotated[int | None, Option(help="Short for jobs=N.")] = None,
+    machines: Annotated[int | None, Option(help="Short for machines=N.")] = None,
+    seed: o.Seed = 0,
+    output: o.Output = None,
+) -> None:
+    """Make a random instance, as JSON."""
+    from shopbound.instances.output import json_text
+
+    given = {"jobs": jobs, "machines": machines, "seed": seed, **o.keywords(parameters)}
+    instance = sb.generate(problem, **{k: v for k, v in given.items() if v is not None})
+    if output is None:
+        typer.echo(json_text(instance.to_dict()), nl=False)
+    else:
+        sb.write(instance, output)
+
+
+def export(
+    source: o.OneSource,
+    output: Annotated[Path, Option("--output", "-o", help="A file that ends in .mps or .lp.")],
+    formulation: o.FormulationName = None,
+    problem: o.Problem = None,
+    format: o.Format = None,
+    index: o.Index = None,
+    read: o.ReadOptions = None,
+) -> None:
+    """Write a formulation, as published, for another solver."""
+    instance = o.only(o.instances([source], problem, format, index, read), "export")
+    sb.export(instance, output, formulation)
+
+
+def list_names(
+    problem: Annotated[str | None, Argument(help="Describe the methods of this problem.")] = None,
+    as_json: o.AsJson = False,
+) -> None:
+    """List the problems, with their formulations, heuristics, bounds and named instances."""
+    from shopbound.instances.named import as_ranges
+
+    problems = sb.list_problems() if problem is None else [problem]
+    listing = {name: _methods(name) for name in problems}
+    if as_json:
+        named = {
+            name: {**{k: list(v) for k, v in kinds.items()}, "instances": sb.list_instances(name)}
+            for name, kinds in listing.items()
+        }
+        typer.echo(json.dumps({"problems": named, "solvers": sb.list_solvers()}))
+        return
+    for name, kinds in listing.items():
+        typer.echo(name)
+        for kind, methods in kinds.items():
+            if methods and problem is None:
+                typer.echo(f"  {kind}: {', '.join(methods)}")
+            elif methods:
+                typer.echo(f"  {kind}:")
+                typer.echo("\n".join(f"    {key:<18} {text}" for key, text in methods.items()))
+        if instances := sb.list_instances(name):
+            typer.echo(f"  instances: {as_ranges(instances)}")
+    typer.echo(f"solvers: {', '.join(sb.list_solvers())}")
+
+
+def _methods(problem: str) -> dict[str, dict[str, str]]:
+    """Each method's summary, by kind and name."""
+    from shopbound.catalog import entry
+
+    kinds = "formulations", "inequalities", "heuristics", "bounds"
+    return {kind: {m.name: m.summary for m in getattr(entry(problem), kind)} for kind in kinds}

@@ -1,0 +1,82 @@
+"""Arguments and options that several commands share."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from shopbound.errors import InputError
+
+if TYPE_CHECKING:
+    from shopbound.instances.base import Instance
+
+Sources = Annotated[
+    list[str],
+    Argument(metavar="INSTANCE...", help="Names (ta01), ranges (ta01-ta10), files or folders."),
+]
+OneSource = Annotated[str, Argument(metavar="INSTANCE", help="A name (ta01) or a file.")]
+Problem = Annotated[str | None, Option(help="The problem, if a file could hold several.")]
+Format = Annotated[str | None, Option(help="The layout, if a file could have several.")]
+Index = Annotated[
+    str | None, Option(help="In a file of several instances, the position (from 0) or name.")
+]
+ReadOptions = Annotated[
+    list[str] | None,
+    Option("--read", metavar="KEY=VALUE", help="What a file leaves out, such as machines=2."),
+]
+FormulationName = Annotated[
+    str | None,
+    Option("--formulation", "-f", help="A name, or NAME+INEQUALITY. Default: the strongest."),
+]
+Solver = Annotated[str, Option("--solver", "-s", help="highs or scip.")]
+SolverOptions = Annotated[
+    list[str] | None,
+    Option("--solver-option", metavar="KEY=VALUE", help="A parameter of the solver itself."),
+]
+Threads = Annotated[int | None, Option(help="Default: all cores.")]
+Seed = Annotated[int, Option(help="For all random choices.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object per result.")]
+Output = Annotated[Path | None, Option("--output", "-o", help="Write to this file.")]
+
+
+def keywords(pairs: Iterable[str] | None) -> dict[str, Any]:
+    """``KEY=VALUE`` pairs. A value is JSON if it can be, and else text."""
+    parsed = {}
+    for pair in pairs or ():
+        key, equals, value = pair.partition("=")
+        if not equals or not key:
+            raise InputError(f"expected KEY=VALUE, but got {pair!r}")
+        try:
+            parsed[key] = json.loads(value.lower() if value in ("True", "False") else value)
+        except ValueError:
+            parsed[key] = value
+    return parsed
+
+
+def instances(
+    sources: Iterable[str],
+    problem: str | None,
+    format: str | None,
+    index: str | None,
+    read: list[str] | None,
+) -> list[Instance]:
+    """What the sources stand for. A file that is named on its own must yield one instance."""
+    from shopbound.instances import files, named
+
+    reading = {**keywords(read), "problem": problem, "format": format, "index": index}
+    found: list[Instance] = []
+    for source in sources:
+        is_file = Path(source).is_file()
+        found += [files.read(source, **reading)] if is_file else named.resolve(source, **reading)
+    return found
+
+
+def only(found: list[Instance], purpose: str) -> Instance:
+    """The one instance that a command or an option needs."""
+    if len(found) != 1:
+        raise InputError(f"{purpose} takes one instance, but got {len(found)}")
+    return found[0]

@@ -1,0 +1,132 @@
+"""The commands ``solve`` and ``search``."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+import shopbound as sb
+from shopbound.cli import options as o
+from shopbound.cli.console import INTERRUPTED, live_progress
+
+if TYPE_CHECKING:
+    from shopbound.instances.base import Instance
+    from shopbound.warmstart.result import Result
+
+Gantt = Annotated[
+    Path | None, Option("--gantt", metavar="FILE", help="Draw the solution (PNG, SVG or PDF).")
+]
+Save = Annotated[
+    Path | None, Option("--output", "-o", metavar="FILE", help="Save the result as JSON.")
+]
+
+
+def solve(
+    sources: o.Sources,
+    formulation: o.FormulationName = None,
+    solver: o.Solver = "highs",
+    warm_start: Annotated[
+        str | None, Option(metavar="NAME|FILE", help="A heuristic, or a file with a solution.")
+    ] = None,
+    no_warm_start: Annotated[bool, Option("--no-warm-start", help="Run no heuristic.")] = False,
+    presolve: Annotated[bool, Option(help="Use combinatorial bounds and reductions.")] = True,
+    incumbent_as: Annotated[
+        str | None, Option(metavar="start|cutoff|both", help="How the solver gets the incumbent.")
+    ] = None,
+    cutoff: Annotated[float | None, Option(help="Admit only objectives up to this.")] = None,
+    time_limit: Annotated[float, Option("--time-limit", "-t", help="Seconds per instance.")] = 60,
+    threads: o.Threads = None,
+    seed: o.Seed = 0,
+    solver_option: o.SolverOptions = None,
+    gantt: Gantt = None,
+    output: Save = None,
+    as_json: o.AsJson = False,
+    problem: o.Problem = None,
+    format: o.Format = None,
+    index: o.Index = None,
+    read: o.ReadOptions = None,
+) -> None:
+    """Find the best solution and prove it, or get as near as the time allows."""
+    if no_warm_start and warm_start is not None:
+        raise sb.InputError("--warm-start and --no-warm-start contradict each other")
+
+    def run(instance: Instance, **progress: Any) -> Result:
+        start: Any = not no_warm_start if warm_start is None else warm_start
+        if warm_start is not None and (Path(warm_start).is_file() or Path(warm_start).suffix):
+            start = sb.read_solution(instance, warm_start)
+        return sb.solve(
+            *(instance, formulation, solver, start, presolve, cutoff, time_limit, threads, seed),
+            incumbent_as=incumbent_as,  # type: ignore[arg-type]
+            solver_options=o.keywords(solver_option),
+            **progress,
+        )
+
+    _run_each(o.instances(sources, problem, format, index, read), run, gantt, output, as_json)
+
+
+def search(
+    sources: o.Sources,
+    heuristic: Annotated[str | None, Option(help="Default: the problem's best.")] = None,
+    time_limit: Annotated[
+        float | None, Option("--time-limit", "-t", help="Seconds. Default: 5, unless limited.")
+    ] = None,
+    iterations: Annotated[int | None, Option(help="Default: as published.")] = None,
+    parameter: Annotated[
+        list[str] | None, Option(metavar="KEY=VALUE", help="A parameter of the heuristic.")
+    ] = None,
+    threads: o.Threads = None,
+    seed: o.Seed = 0,
+    gantt: Gantt = None,
+    output: Save = None,
+    as_json: o.AsJson = False,
+    problem: o.Problem = None,
+    format: o.Format = None,
+    index: o.Index = None,
+    read: o.ReadOptions = None,
+) -> None:
+    """Run a heuristic alone."""
+    limits = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "threads": threads}
+    run = partial(sb.search, heuristic=heuristic, **{**limits, **o.keywords(parameter)})
+    _run_each(o.instances(sources, problem, format, index, read), run, gantt, output, as_json)
+
+
+def _run_each(
+    instances: list[Instance],
+    run: Callable[..., Result],
+    gantt: Path | None,
+    output: Path | None,
+    as_json: bool,
+) -> None:
+    """Print each result as it comes. Paths are tried first, and Ctrl-C ends the batch."""
+    _require_paths(instances, gantt, output)
+    for position, instance in enumerate(instances):
+        with live_progress(instance) as progress:
+            result = run(instance, progress=progress)
+        typer.echo(json.dumps(result.to_dict()) if as_json else "\n" * bool(position) + str(result))
+        if output is not None:
+            result.save(output)
+        if gantt is not None and result.solution is not None:
+            result.plot(gantt)
+        elif gantt is not None:
+            typer.echo(f"{gantt} was not written: there is no solution", err=True)
+        if result.interrupted:
+            raise typer.Exit(INTERRUPTED)
+
+
+def _require_paths(instances: list[Instance], gantt: Path | None, output: Path | None) -> None:
+    from shopbound.instances.output import require_writable
+
+    if output is not None:
+        o.only(instances, "--output")
+        require_writable(output)
+    if gantt is not None:
+        from shopbound.plots.figures import require_picture_path
+
+        o.only(instances, "--gantt")
+        require_picture_path(gantt)

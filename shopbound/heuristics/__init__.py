@@ -1,0 +1,1 @@
+"""Compiled searches: from an instance to good solutions."""

@@ -1,0 +1,172 @@
+"""What every problem provides at the level of data."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
+
+from shopbound.instances.values import Number, plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from shopbound.instances.text import Text
+
+FORMAT_VERSION = 1
+
+
+class Instance(ABC):
+    """The validated, unchanging data of one problem instance.
+
+    Attributes
+    ----------
+    name
+        A label for tables and charts. No computation looks at it, and equality ignores it.
+    scale
+        The objective of an optimal solution times this is an integer, called its *cost*.
+    """
+
+    problem: ClassVar[str]
+    objective_name: ClassVar[str]
+    scale: int
+
+    def __init__(self, name: str | None) -> None:
+        self.name = None if name is None else str(name)
+
+    @abstractmethod
+    def fields(self) -> dict[str, Any]:
+        """The constructor's keywords, without the name; those that are None are not stored."""
+
+    @abstractmethod
+    def dimensions(self) -> str:
+        """The size in words, such as "15 jobs, 15 machines"."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance in the JSON layout; `from_dict` is the inverse."""
+        fields = {"name": self.name, **self.fields()}
+        stored = {key: plain(value) for key, value in fields.items() if value is not None}
+        return {"problem": self.problem, "version": FORMAT_VERSION, **stored}
+
+    def fingerprint(self) -> str:
+        """A hash of the data, the same for equal instances."""
+        stored = {key: plain(value) for key, value in self.fields().items() if value is not None}
+        text = json.dumps([self.problem, stored], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return (self.problem, self.fields()) == (other.problem, other.fields())
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint())
+
+    def __repr__(self) -> str:
+        name = f" {self.name}" if self.name else ""
+        return f"<{type(self).__name__}{name}: {self.dimensions()}>"
+
+
+class Solution(ABC):
+    """Decisions for an instance. The constructor takes the instance, then `fields`.
+
+    A solution need not be feasible; only the checker says so.
+    """
+
+    instance: Instance
+
+    @abstractmethod
+    def fields(self) -> dict[str, Any]:
+        """The constructor's keywords, without the instance."""
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """The solution as a table, with the instance's labels."""
+
+    def on_grid(self) -> Solution:
+        """A feasible solution that is no worse, and whose cost is whole in ticks.
+
+        Only solutions that hold free times, which a user may place anywhere, need to override it.
+        """
+        return self
+
+    def to_dict(self) -> dict[str, Any]:
+        """The decisions in the types of JSON."""
+        return plain(self.fields())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Solution):
+            return NotImplemented
+        return (self.instance, self.fields()) == (other.instance, other.fields())
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} for {self.instance!r}>"
+
+
+InstanceT = TypeVar("InstanceT", bound=Instance)
+SolutionT = TypeVar("SolutionT", bound=Solution)
+
+
+class Layout(NamedTuple):
+    """A text layout of instance files.
+
+    Attributes
+    ----------
+    score
+        How much a text looks like this layout, from its first lines: 0 not at all, 1 it could be,
+        2 its shape fits, 3 it has this layout's keywords. Only the top scorers try to read it.
+    read
+        Returns the file's instances. Further keywords are options of ``shopbound.read``.
+    """
+
+    name: str
+    score: Callable[[Text], int]
+    read: Callable[..., Sequence[Instance]]
+
+
+class BestKnown(NamedTuple):
+    """Published bounds on an optimum, for tables only: no search or bound may use them."""
+
+    lower: Number | None
+    upper: Number | None
+    source: str
+
+
+@dataclass(frozen=True)
+class Definition(Generic[InstanceT, SolutionT]):
+    """One problem's data types and the functions on them.
+
+    Attributes
+    ----------
+    check
+        Returns the exact objective, or raises `InvalidSolutionError`. It shares no code with
+        models or heuristics.
+    generate
+        Makes a random instance from ``seed`` and further keywords, all with defaults.
+    tiny
+        Makes, from a seed, an irregular instance small enough for `enumerate`.
+    enumerate
+        Yields feasible solutions by brute force, at least one of them optimal.
+    benchmarks
+        Loaders of the named instances.
+    best_known
+        Looks up published bounds by an instance's data, not by its name.
+    """
+
+    instance_type: type[InstanceT]
+    solution_type: type[SolutionT]
+    check: Callable[[InstanceT, SolutionT], Number]
+    generate: Callable[..., InstanceT]
+    tiny: Callable[[int], InstanceT]
+    enumerate: Callable[[InstanceT], Iterator[SolutionT]]
+    layouts: Sequence[Layout] = ()
+    benchmarks: Callable[[], Mapping[str, Callable[[], InstanceT]]] = field(default=dict)
+    best_known: Callable[[InstanceT], BestKnown | None] | None = None
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """A count with its noun: "1 job", "2 jobs"."""
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,177 @@
+"""Reading and writing instance files. The content tells the layout, never the file's name."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from shopbound.errors import InputError, unknown_name
+from shopbound.instances.base import Instance, Layout, Solution
+from shopbound.instances.output import PathLike, write_json
+from shopbound.instances.problems import (
+    definition,
+    from_dict,
+    list_problems,
+    problem_name,
+    solution_from_dict,
+)
+from shopbound.instances.text import Text, decode
+from shopbound.instances.values import require_keywords, shown, whole
+
+MAX_FILE_BYTES = 200_000_000
+
+
+def read(
+    path: PathLike,
+    problem: str | None = None,
+    format: str | None = None,
+    index: int | str | None = None,
+    **options: Any,
+) -> Instance:
+    """Read one instance from a file.
+
+    Parameters
+    ----------
+    problem, format
+        Needed only where the content fits several layouts.
+    index
+        In a file of several instances, the position (from 0) or the name of the one to take.
+    **options
+        What some layouts leave out, such as ``machines``.
+    """
+    instances = read_all(path, problem, format, **options)
+    if index is None and len(instances) == 1:
+        return instances[0]
+    names = [str(instance.name) for instance in instances]
+    with blaming(path):
+        if index is None:
+            listing = ", ".join(f"{position} {name}" for position, name in enumerate(names))
+            raise InputError(f"choose one of its {len(names)} instances with index: {listing}")
+        if isinstance(index, str) and not index.isdecimal():
+            if index not in names:
+                raise unknown_name("instance", index, names)
+            return instances[names.index(index)]
+        position = int(index) if isinstance(index, str) else index
+        return instances[whole(position, "index", most=len(instances) - 1)]
+
+
+def read_all(
+    path: PathLike, problem: str | None = None, format: str | None = None, **options: Any
+) -> list[Instance]:
+    """Read every instance of a file; see `read`. Those without a name take the file's."""
+    problem = None if problem is None else problem_name(problem)
+    with blaming(path):
+        text = read_text(path)
+        if format == "json" or (format is None and text.content.lstrip().startswith(("{", "["))):
+            instances = [_from_json(text, problem)]
+        else:
+            instances = _from_layout(text, _candidates(text, problem, format), options)
+    stem = Path(path).stem
+    for position, instance in enumerate(instances):
+        if instance.name is None:
+            instance.name = stem if len(instances) == 1 else f"{stem}[{position}]"
+    return instances
+
+
+def read_solution(instance: Instance, path: PathLike) -> Solution:
+    """Read a solution, or the solution of a stored result. `check` says if it is feasible."""
+    with blaming(path):
+        return solution_from_dict(instance, parse_json(read_text(path)))
+
+
+def write(item: Instance | Solution, path: PathLike) -> None:
+    """Store an instance or a solution as JSON."""
+    if not isinstance(item, Instance | Solution):
+        raise InputError(f"expected an instance or a solution, but got {shown(item)}")
+    write_json(item.to_dict(), path)
+
+
+@contextmanager
+def blaming(path: PathLike) -> Iterator[None]:
+    """Put a file's name in front of the input errors that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_text(path: PathLike) -> Text:
+    """The decoded content of a file."""
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            if Path(file.name).stat().st_size > MAX_FILE_BYTES:
+                raise InputError(f"the file exceeds the limit of {MAX_FILE_BYTES // 10**6} MB")
+            text = Text(decode(file.read()))
+    except OSError as error:
+        raise InputError(str(error.strerror).lower()) from None
+    if not text.content.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def parse_json(text: Text, exact: bool = True) -> Any:
+    """The JSON in a text, with its decimals exact or as floats."""
+    number = Decimal if exact else float
+    try:
+        return json.loads(text.content, parse_float=number, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: invalid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except (ValueError, ArithmeticError) as error:
+        raise InputError(f"invalid JSON: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise ValueError(f"the field {key!r} stands twice")
+        fields[key] = value
+    return fields
+
+
+def _from_json(text: Text, problem: str | None) -> Instance:
+    data = parse_json(text)
+    if isinstance(data, dict) and problem is not None:
+        data.setdefault("problem", problem)
+    instance = from_dict(data)
+    if problem not in (None, instance.problem):
+        raise InputError(f"the file holds a {instance.problem}, not a {problem}")
+    return instance
+
+
+def _candidates(text: Text, problem: str | None, format: str | None) -> list[tuple[str, Layout]]:
+    """The layouts that the text most looks like, each with its problem."""
+    problems = list_problems() if problem is None else [problem]
+    layouts = [(name, layout) for name in problems for layout in definition(name).layouts]
+    valid = list(dict.fromkeys(["json", *(layout.name for _, layout in layouts)]))
+    if format is not None:
+        if format not in valid:
+            raise unknown_name("format", format, valid)
+        layouts = [(name, layout) for name, layout in layouts if layout.name == format]
+    scores = [layout.score(text) for _, layout in layouts]
+    top = max(scores, default=0)
+    if top == 0 and format is None:
+        where = f"line {text.lines[0].number}: " if text.lines else ""
+        raise InputError(f"{where}this opens like none of the formats {', '.join(valid)}")
+    return [candidate for candidate, score in zip(layouts, scores, strict=True) if score == top]
+
+
+def _from_layout(
+    text: Text, candidates: list[tuple[str, Layout]], options: Mapping[str, Any]
+) -> list[Instance]:
+    readings, failures = {}, {}
+    for problem, layout in candidates:
+        try:
+            require_keywords(layout.read, options, "read option", skip=1)
+            readings[f"{problem}, format {layout.name}"] = list(layout.read(text, **options))
+        except InputError as error:
+            failures[f"{problem}, format {layout.name}"] = error
+    if len(readings) > 1:
+        raise InputError(f"this reads as {' and as '.join(readings)}; pass problem or format")
+    if not readings:
+        raise InputError("; ".join(f"{error} (read as {how})" for how, error in failures.items()))
+    return readings.popitem()[1]

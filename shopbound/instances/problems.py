@@ -1,0 +1,111 @@
+"""The functions on data that work for every problem."""
+
+import importlib
+import pkgutil
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from shopbound.errors import InputError, InvalidSolutionError, unknown_name
+from shopbound.instances.base import FORMAT_VERSION, BestKnown, Definition, Instance, Solution
+from shopbound.instances.values import Number, require_keywords, shown, unscaled, whole
+
+
+def list_problems() -> list[str]:
+    """The names of all problems."""
+    return list(_problem_names())
+
+
+@cache
+def _problem_names() -> tuple[str, ...]:
+    modules = pkgutil.iter_modules([str(Path(__file__).parent)])
+    return tuple(module.name for module in modules if module.ispkg)
+
+
+def problem_name(problem: str | Instance) -> str:
+    """The name of the problem that an instance, or a name as users type it, stands for."""
+    if isinstance(problem, Instance):
+        return problem.problem
+    if not isinstance(problem, str):
+        raise InputError(f"expected an instance or a problem's name, but got {shown(problem)}")
+    name = problem.lower().replace("-", "_")
+    if name not in _problem_names():
+        raise unknown_name("problem", problem, _problem_names())
+    return name
+
+
+def definition(problem: str | Instance) -> Definition[Any, Any]:
+    """The data types and functions of a problem."""
+    return importlib.import_module(f"shopbound.instances.{problem_name(problem)}").DEFINITION
+
+
+def from_dict(data: Mapping[str, Any]) -> Instance:
+    """Make an instance from the JSON layout: ``problem``, then the constructor's keywords."""
+    if not isinstance(data, Mapping):
+        raise InputError(f"an instance must be a JSON object, but is {shown(data)}")
+    fields = dict(data)
+    if "problem" not in fields:
+        raise InputError(f"the field 'problem' is missing; one of {', '.join(list_problems())}")
+    instance_type = definition(fields.pop("problem")).instance_type
+    require_known_version(fields.pop("version", FORMAT_VERSION))
+    require_keywords(instance_type, fields, f"{instance_type.problem} field")
+    return instance_type(**fields)
+
+
+def require_known_version(version: object) -> None:
+    """Refuse a stored file from a newer release."""
+    if whole(version, "version", least=1) > FORMAT_VERSION:
+        raise InputError(f"format version {version} needs a newer release of shopbound")
+
+
+def solution_from_dict(instance: Instance, data: Mapping[str, Any]) -> Solution:
+    """Make a solution from `Solution.to_dict`, or from a whole stored result."""
+    if isinstance(data, Mapping) and "solution" in data:
+        data = data["solution"]
+        if data is None:
+            raise InputError("the result holds no solution")
+    if not isinstance(data, Mapping):
+        raise InputError(f"expected a solution of {instance!r}, but got {shown(data)}")
+    solution_type = definition(instance).solution_type
+    require_keywords(solution_type, data, "solution field", skip=1)
+    return solution_type(instance, **data)
+
+
+def generate(problem: str, *, seed: int = 0, **parameters: Any) -> Instance:
+    """Make a random instance; the problem's page in the manual lists its parameters.
+
+    The same seed and parameters give the same instance.
+    """
+    generator = definition(problem).generate
+    require_keywords(generator, [*parameters, "seed"], "generator parameter")
+    return generator(seed=whole(seed, "seed"), **parameters)
+
+
+def check(instance: Instance, solution: Solution | Mapping[str, Any]) -> Number:
+    """Verify a solution against an instance, and return its objective in exact arithmetic.
+
+    Raises
+    ------
+    InvalidSolutionError
+        With every violated rule in ``violations``.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an instance, but got {shown(instance)}")
+    problem = definition(instance)
+    if not isinstance(solution, Solution):
+        solution = solution_from_dict(instance, solution)
+    if not isinstance(solution, problem.solution_type):
+        raise InvalidSolutionError([f"{solution!r} is no solution of a {instance.problem}"])
+    return unscaled(problem.check(instance, solution))
+
+
+def enumerated_optimum(instance: Instance) -> Number:
+    """The optimum of a tiny instance, by brute force."""
+    return min(check(instance, solution) for solution in definition(instance).enumerate(instance))
+
+
+def best_known(instance: Instance) -> BestKnown | None:
+    """Published bounds on the optimum, if the instance's data are those of a benchmark."""
+    look_up = definition(instance).best_known
+    return None if look_up is None else look_up(instance)

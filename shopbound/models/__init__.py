@@ -1,0 +1,1 @@
+"""Pyomo formulations: building a model, and turning solutions into variable values and back."""

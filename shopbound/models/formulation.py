@@ -1,0 +1,206 @@
+"""A formulation is a sum of named parts, with a way from solutions to its variables and back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import pyomo.environ as pyo
+
+from shopbound.errors import InputError, look_up
+from shopbound.instances.base import Instance, Solution
+from shopbound.instances.problems import problem_name
+from shopbound.instances.values import shown
+from shopbound.models.size import Size
+
+Model: TypeAlias = pyo.ConcreteModel
+Add = Callable[[Model, Any], None]
+Encode = Callable[[Model, Any, Any], None]
+Decode = Callable[[Model, Any], Solution]
+Estimate = Callable[[Any, "Scope"], Size]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Which solutions a model must hold. Parts read it as ``m.scope``.
+
+    Attributes
+    ----------
+    cutoff
+        Solutions that cost more (in ticks) may be left out. Those within it must not be, unless
+        presolve has shown that an optimal one remains. The row that enforces it is added later.
+    reductions
+        What the problem's presolve has found; None for the model as published.
+    """
+
+    cutoff: int | None = None
+    reductions: Any = None
+
+
+@dataclass(frozen=True)
+class Part:
+    """A named piece of a model. Call it as ``part(model, instance)``; make it with `part`."""
+
+    name: str
+    add: Add
+    size: Estimate | None = None
+    encode: Encode | None = None
+    lazy: bool = False
+
+    def __call__(self, model: Model, instance: Instance) -> None:
+        self.add(model, instance)
+
+    @property
+    def summary(self) -> str:
+        return (self.add.__doc__ or "").strip().partition("\n")[0]
+
+
+def part(
+    size: Estimate | None = None, encode: Encode | None = None, lazy: bool = False
+) -> Callable[[Add], Part]:
+    """Decorate ``add_name(m, instance)`` to say more than a plain function can.
+
+    Parameters
+    ----------
+    size
+        ``size(instance, scope)`` estimates the part, so that too large a model is never built.
+    encode
+        ``encode(m, instance, solution)`` sets the variables that the part brings.
+    lazy
+        Few of its many rows bind, so an LP should add them only once they are violated.
+    """
+
+    def decorate(add: Add) -> Part:
+        name = getattr(add, "__name__", type(add).__name__).removeprefix("add_")
+        return Part(name, add, size, encode, lazy)
+
+    return decorate
+
+
+def _as_part(piece: Part | Add) -> Part:
+    if not callable(piece):
+        raise InputError(f"a part must be a function (model, instance), but is {shown(piece)}")
+    return piece if isinstance(piece, Part) else part()(piece)
+
+
+class Formulation:
+    """A MILP for one problem. Its objective is the problem's, in the instance's own units.
+
+    Parameters
+    ----------
+    parts
+        Functions ``(m, instance)`` that add the variables, the objective and the constraints.
+    encode
+        ``encode(m, instance, solution)`` sets the variables. Without it there is no start.
+    decode
+        ``decode(m, instance)`` reads a solution from them. Without it there are only bounds.
+    inequalities
+        Parts that are valid but not needed; an ablation takes them out one by one.
+    reducible
+        Presolve shrinks the model so much that its size can't be judged beforehand.
+
+    Examples
+    --------
+    >>> import shopbound as sb
+    >>> def add_machine_load(m, shop):
+    ...     @m.Constraint(range(shop.num_machines))
+    ...     def machine_load(m, machine):
+    ...         return m.makespan >= sum(shop.duration[a] for a in shop.on_machine[machine])
+    >>> sb.formulation("job_shop", "manne").strengthened("loaded", add_machine_load)
+    <Formulation loaded: starts, routes, makespan, orders, disjunctions, machine_load>
+    """
+
+    def __init__(
+        self,
+        name: str,
+        problem: str,
+        parts: Sequence[Part | Add],
+        *,
+        encode: Encode | None = None,
+        decode: Decode | None = None,
+        inequalities: Sequence[Part | Add] = (),
+        summary: str = "",
+        reducible: bool = False,
+    ) -> None:
+        self.name = name
+        self.problem = problem_name(problem)
+        self.core = tuple(map(_as_part, parts))
+        self.inequalities = tuple(dict.fromkeys(map(_as_part, inequalities)))
+        self.summary = summary
+        self.reducible = reducible
+        self._encode = encode
+        self._decode = decode
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        return (*self.core, *self.inequalities)
+
+    @property
+    def can_decode(self) -> bool:
+        return self._decode is not None
+
+    def strengthened(self, name: str, *inequalities: Part | Add, summary: str = "") -> Formulation:
+        """This formulation with further inequalities."""
+        return self._variant(name, [*self.inequalities, *inequalities], summary)
+
+    def without(self, *names: str, name: str | None = None) -> Formulation:
+        """This formulation less some of its inequalities."""
+        by_name = {piece.name: piece for piece in self.inequalities}
+        dropped = [look_up(f"inequality of {self.name}", each, by_name) for each in names]
+        kept = [piece for piece in self.inequalities if piece not in dropped]
+        return self._variant(name or "-".join([self.name, *names]), kept, "")
+
+    def size(self, instance: Instance, scope: Scope | None = None) -> Size:
+        """The estimated size, over the parts that state one."""
+        scope = scope or Scope()
+        return sum((piece.size(instance, scope) for piece in self.parts if piece.size), Size())
+
+    def build(self, instance: Instance, scope: Scope | None = None) -> Model:
+        """The Pyomo model. Its ``lazy_rows`` name the constraints of the lazy parts."""
+        model = Model(name=self.name)
+        model.scope = scope or Scope()
+        model.lazy_rows = []
+        for piece in self.parts:
+            earlier = set(model.component_map(pyo.Constraint))
+            try:
+                piece(model, instance)
+            except AttributeError as error:
+                if error.obj is not model and "ConcreteModel" not in str(error):
+                    raise
+                raise InputError(f"{piece.name} does not fit {self.name}: {error}") from error
+            if piece.lazy:
+                model.lazy_rows += sorted(set(model.component_map(pyo.Constraint)) - earlier)
+        return model
+
+    def encode(self, model: Model, instance: Instance, solution: Solution) -> None:
+        """Set the model's variables to a feasible solution, or to one that is no worse."""
+        for encode in (self._encode, *(piece.encode for piece in self.parts)):
+            if encode is not None:
+                encode(model, instance, solution)
+
+    def decode(self, model: Model, instance: Instance) -> Solution:
+        """The solution that the model's variables describe."""
+        if self._decode is None:
+            raise InputError(f"the formulation {self.name} has no decode function")
+        return self._decode(model, instance)
+
+    def _variant(self, name: str, inequalities: Sequence[Part | Add], summary: str) -> Formulation:
+        return Formulation(
+            name,
+            self.problem,
+            self.core,
+            encode=self._encode,
+            decode=self._decode,
+            inequalities=inequalities,
+            summary=summary,
+            reducible=self.reducible,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Formulation {self.name}: {', '.join(piece.name for piece in self.parts)}>"
+
+
+def add_objective(m: Model, instance: Instance, cost: Any) -> None:
+    """Minimise a cost in ticks, stated in the instance's own units."""
+    m.objective = pyo.Objective(expr=cost if instance.scale == 1 else cost / instance.scale)

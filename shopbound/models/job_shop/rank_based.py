@@ -1,0 +1,117 @@
+"""The rank-based model of Wagner (1959): each machine has a row of slots for its operations.
+
+Operations of duration 0 need no slot, and are left out.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import pyomo.environ as pyo
+
+from shopbound.bounds.job_shop.windows import Windows
+from shopbound.instances.job_shop import JobShop, Schedule
+from shopbound.models.formulation import Formulation, Model, add_objective, part
+from shopbound.models.job_shop.counts import long_rows_per
+from shopbound.models.size import Size
+
+
+def _slots(shop: JobShop, a: int) -> range:
+    return range(len(shop.on_machine[shop.machine[a]]))
+
+
+def _steps(shop: JobShop) -> list[tuple[int, int]]:
+    """The operations that take time and directly follow each other in a job."""
+    return [pair for r in shop.routes for pair in pairwise(a for a in r if shop.duration[a])]
+
+
+def _slot_end(m: Model, shop: JobShop, machine: int, k: int) -> Any:
+    work = pyo.quicksum(shop.duration[a] * m.x[a, k] for a in shop.on_machine[machine])
+    return m.slot_start[machine, k] + work
+
+
+@part(long_rows_per(1, rows=3))
+def add_slots(m: Model, shop: JobShop) -> None:
+    """Each slot holds one operation (3.16), and each operation one slot (3.17, 3.21, 3.22)."""
+    machines = list(enumerate(shop.on_machine))
+    m.OPERATIONS = pyo.Set(initialize=[a for _, operations in machines for a in operations])
+    m.SLOTS = pyo.Set(initialize=[(i, k) for i, ops in machines for k in range(len(ops))], dimen=2)
+    m.PLACES = pyo.Set(initialize=[(a, k) for a in m.OPERATIONS for k in _slots(shop, a)], dimen=2)
+    m.x = pyo.Var(m.PLACES, domain=pyo.Binary)
+    m.slot_start = pyo.Var(m.SLOTS, domain=pyo.NonNegativeReals)
+
+    @m.Constraint(m.SLOTS)
+    def slot_filled(m: Model, machine: int, k: int) -> Any:
+        return pyo.quicksum(m.x[a, k] for a in shop.on_machine[machine]) == 1
+
+    @m.Constraint(m.OPERATIONS)
+    def placed_once(m: Model, a: int) -> Any:
+        return pyo.quicksum(m.x[a, k] for k in _slots(shop, a)) == 1
+
+    windows: Windows | None = m.scope.reductions
+    if windows is not None:
+        for a in m.OPERATIONS:
+            earlier = sum(windows.precedes(b, a) for b in shop.rivals(a))
+            later = sum(windows.precedes(a, b) for b in shop.rivals(a))
+            for k in _slots(shop, a):
+                if not earlier <= k < len(_slots(shop, a)) - later:
+                    m.x[a, k].fix(0)
+
+
+def add_slot_order(m: Model, shop: JobShop) -> None:
+    """A slot ends before the next begins (3.18), and the last by the makespan (3.20)."""
+    m.makespan = pyo.Var(domain=pyo.NonNegativeReals)
+    add_objective(m, shop, m.makespan)
+
+    @m.Constraint(m.SLOTS)
+    def slot_order(m: Model, machine: int, k: int) -> Any:
+        following = m.slot_start[machine, k + 1] if (machine, k + 1) in m.SLOTS else m.makespan
+        return _slot_end(m, shop, machine, k) <= following
+
+
+def _routes_size(shop: JobShop, _scope: object) -> Size:
+    rows = sum(len(_slots(shop, a)) * len(_slots(shop, b)) for a, b in _steps(shop))
+    return Size(rows, 0, 4 * rows)
+
+
+@part(_routes_size, lazy=True)
+def add_routes(m: Model, shop: JobShop) -> None:
+    """The slots of a job's operations follow each other (3.19)."""
+    windows: Windows | None = m.scope.reductions
+    big = shop.total_duration if windows is None else windows.horizon + max(shop.duration)
+    big = min(big, shop.total_duration)
+    cases = [
+        (a, b, k, n) for a, b in _steps(shop) for k in _slots(shop, a) for n in _slots(shop, b)
+    ]
+
+    @m.Constraint(cases)
+    def route_order(m: Model, a: int, b: int, k: int, n: int) -> Any:
+        end = m.slot_start[shop.machine[a], k] + shop.duration[a]
+        return end <= m.slot_start[shop.machine[b], n] + big * (2 - m.x[a, k] - m.x[b, n])
+
+
+def _encode(m: Model, shop: JobShop, schedule: Schedule) -> None:
+    start = schedule.left_shifted_ticks()
+    m.x.set_values(dict.fromkeys(m.PLACES, 0))
+    for machine, operations in enumerate(shop.on_machine):
+        for k, a in enumerate(sorted(operations, key=start.__getitem__)):
+            m.x[a, k].set_value(1)
+            m.slot_start[machine, k].set_value(start[a])
+    m.makespan.set_value(max(map(sum, zip(start, shop.duration, strict=True))))
+
+
+def _decode(m: Model, shop: JobShop) -> Schedule:
+    priority = [-1.0] * shop.num_operations
+    for (a, k), x in m.x.items():
+        if x.value:
+            priority[a] = m.slot_start[shop.machine[a], k].value
+    return Schedule.from_priorities(shop, priority)
+
+
+WAGNER = Formulation(
+    "wagner",
+    "job_shop",
+    [add_slots, add_slot_order, add_routes],
+    encode=_encode,
+    decode=_decode,
+    summary="rank-based: operations fill the slots of their machine (Wagner 1959)",
+)

@@ -1,0 +1,1 @@
+"""HiGHS and SCIP behind one interface. Nothing here knows of scheduling."""

@@ -1,0 +1,92 @@
+"""From a Pyomo model to arrays and back."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+from shopbound.errors import InputError
+from shopbound.solvers.program import Program, Rows, Vector, empty_program
+
+
+@dataclass(frozen=True)
+class CompiledModel:
+    """A model, its program, and the variable behind each column."""
+
+    model: pyo.ConcreteModel
+    program: Program
+    variables: list[Any]
+
+    def point(self) -> Vector:
+        """The variables' current values; NaN where one has none."""
+        return np.array([math.nan if v.value is None else v.value for v in self.variables], float)
+
+    def load(self, point: Vector) -> None:
+        """Give every variable a value. Those in no row take the feasible one nearest to 0."""
+        for variable in self.model.component_data_objects(pyo.Var):
+            if variable.value is None:
+                lower, upper = _bounds(variable)
+                variable.set_value(min(max(0, lower), upper), skip_validation=True)
+        point = np.where(self.program.integer, np.round(point), point)
+        for variable, value in zip(self.variables, point.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+
+def compile_model(
+    model: pyo.ConcreteModel, scale: int = 1, lazy: Collection[str] = ()
+) -> CompiledModel:
+    """Turn a linear model into a program whose objective is ``scale`` times the model's.
+
+    ``lazy`` names the constraint components whose rows an LP may add only once they are violated.
+    """
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1 or not objectives[0].is_minimizing():
+        raise InputError("a model needs exactly one active objective, to be minimised")
+    try:
+        form = LinearStandardFormCompiler().write(
+            model, format=StandardFormFormat.MIXED_STANDARD_FORM
+        )
+    except InfeasibleConstraintException:
+        return CompiledModel(model, empty_program().with_cutoff(-1), [])
+    except ValueError as error:
+        raise InputError(f"the model is no linear program: {error}") from error
+
+    matrix = form.A.tocsr()
+    side = np.array([int(row.bound_type) for row in form.rows])
+    rhs = np.array(form.rhs, float)
+    rows = Rows(
+        np.where(side <= 0, rhs, -math.inf),
+        np.where(side >= 0, rhs, math.inf),
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data.astype(float),
+    )
+    deferred = {id(model.find_component(name)) for name in lazy}
+    bounds = np.array([_bounds(variable) for variable in form.columns], float).reshape(-1, 2)
+    program = Program(
+        _scaled(form.c.toarray().ravel(), scale),
+        float(_scaled(np.array(form.c_offset, float), scale)[0]),
+        bounds[:, 0].copy(),
+        bounds[:, 1].copy(),
+        np.array([variable.is_integer() for variable in form.columns], bool),
+        rows,
+        np.array([id(row.constraint.parent_component()) in deferred for row in form.rows], bool),
+    )
+    return CompiledModel(model, program, list(form.columns))
+
+
+def _bounds(variable: Any) -> tuple[float, float]:
+    lower, upper = variable.bounds
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper
+
+
+def _scaled(values: Vector, scale: int) -> Vector:
+    """``values * scale``, less the rounding error of an earlier division by ``scale``."""
+    product = values * float(scale)
+    nearest = np.round(product)
+    return np.where(np.isclose(product, nearest, rtol=1e-14, atol=0), nearest, product)

@@ -1,0 +1,62 @@
+"""Choosing a solver, and running it for a step or to the end."""
+
+import importlib.util
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from shopbound.errors import SolverError, look_up
+from shopbound.solvers.process import SolverProcess
+from shopbound.solvers.program import Request, Update, empty_program
+
+PACKAGES = {"highs": "highspy", "scip": "pyscipopt"}
+
+_POLL = 0.02
+
+
+def list_solvers() -> list[str]:
+    """The names of the installed solvers."""
+    return [name for name, package in PACKAGES.items() if _is_installed(package)]
+
+
+def require_solver(name: str, options: Mapping[str, Any] | None = None) -> str:
+    """A solver's name in its normal form, once it is known to be there and to take the options."""
+    name = name.lower() if isinstance(name, str) else name
+    package = look_up("solver", name, PACKAGES)
+    if not _is_installed(package):
+        others = "".join(f", or choose the solver {other!r}" for other in list_solvers())
+        raise SolverError(f"{name} is not installed; run 'pip install {package}'{others}")
+    if options:
+        solve_program(name, Request(empty_program(), options=options))
+    return name
+
+
+def _is_installed(package: str) -> bool:
+    try:
+        return importlib.util.find_spec(package) is not None
+    except ImportError:
+        return False
+
+
+def follow(process: SolverProcess, request: Request, shared: bool = False) -> Iterator[Update]:
+    """Solve, and yield the news some fifty times a second. The last update has the final status.
+
+    If the processor is ``shared``, the solver runs only while the caller waits for an update.
+    """
+    process.submit(request)
+    while True:
+        update = process.poll(_POLL) or Update()
+        if update.status != "running":
+            yield update
+            return
+        if shared:
+            process.pause()
+        yield update
+        if shared:
+            process.resume()
+
+
+def solve_program(solver: str, request: Request) -> Update:
+    """Solve to the end, and return the last update."""
+    with SolverProcess.acquire(solver) as process:
+        *_, last = follow(process, request)
+    return last

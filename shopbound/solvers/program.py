@@ -1,0 +1,141 @@
+"""What goes to a solver and what comes back, as plain arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector = NDArray[np.float64]
+Indices = NDArray[np.int32]
+Mask = NDArray[np.bool_]
+
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Constraints ``lower <= A x <= upper``, with ``A`` in compressed sparse rows."""
+
+    lower: Vector
+    upper: Vector
+    starts: Indices
+    columns: Indices
+    values: Vector
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def violations(self, point: Vector) -> Vector:
+        """For each row, how far the point lies outside it; at most 0 if it is satisfied."""
+        row = np.repeat(np.arange(len(self)), np.diff(self.starts))
+        activity = np.bincount(row, self.values * point[self.columns], len(self))
+        return np.maximum(self.lower - activity, activity - self.upper)
+
+    def select(self, chosen: Mask) -> Rows:
+        lengths = np.diff(self.starts)
+        entries = np.repeat(chosen, lengths)
+        starts = np.concatenate([[0], np.cumsum(lengths[chosen])]).astype(np.int32)
+        lower, upper = self.lower[chosen], self.upper[chosen]
+        return Rows(lower, upper, starts, self.columns[entries], self.values[entries])
+
+    def with_row(self, coefficients: Vector, upper: float) -> Rows:
+        columns = np.flatnonzero(coefficients).astype(np.int32)
+        return Rows(
+            np.append(self.lower, -math.inf),
+            np.append(self.upper, upper),
+            np.append(self.starts, self.starts[-1] + len(columns)).astype(np.int32),
+            np.append(self.columns, columns),
+            np.append(self.values, coefficients[columns]),
+        )
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise ``cost @ x + offset`` over the rows, with ``lower <= x <= upper``.
+
+    ``lazy`` marks the rows that an LP may leave out until they are violated.
+    """
+
+    cost: Vector
+    offset: float
+    lower: Vector
+    upper: Vector
+    integer: Mask
+    rows: Rows
+    lazy: Mask
+
+    @property
+    def magnitude(self) -> float:
+        """The largest finite number in the program."""
+        rows = self.rows
+        arrays = self.cost, self.lower, self.upper, rows.lower, rows.upper, rows.values
+        largest = (np.abs(array[np.isfinite(array)]).max(initial=0) for array in arrays)
+        return float(max(abs(self.offset), *largest))
+
+    def objective(self, point: Vector) -> float:
+        return float(self.cost @ point + self.offset)
+
+    def admits(self, point: Vector) -> bool:
+        """Whether a point satisfies every row, bound and integrality condition."""
+        fractional = np.abs(point - np.round(point))[self.integer]
+        excesses = self.rows.violations(point), self.lower - point, point - self.upper, fractional
+        return all(bool(np.all(excess <= TOLERANCE)) for excess in excesses)
+
+    def relaxed(self) -> Program:
+        """The linear relaxation."""
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def with_cutoff(self, cutoff: float) -> Program:
+        """The program with the row ``objective <= cutoff``; HiGHS's own option is only a hint."""
+        rows = self.rows.with_row(self.cost, cutoff - self.offset)
+        return replace(self, rows=rows, lazy=np.append(self.lazy, False))
+
+
+def empty_program() -> Program:
+    """The program with no rows and no columns."""
+    none, no_flags = np.zeros(0), np.zeros(0, bool)
+    rows = Rows(none, none, np.zeros(1, np.int32), np.zeros(0, np.int32), none)
+    return Program(none, 0.0, none, none, no_flags, rows, no_flags)
+
+
+@dataclass(frozen=True)
+class Request:
+    """One solve.
+
+    Attributes
+    ----------
+    start
+        A value for every column.
+    root_only
+        Stop once the root node is done, with the solver's own presolve and cuts.
+    options
+        The solver's own parameters by their own names. They override ours.
+    """
+
+    program: Program
+    start: Vector | None = None
+    time_limit: float = math.inf
+    threads: int = 1
+    seed: int = 0
+    root_only: bool = False
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+Status = Literal["running", "optimal", "infeasible", "unbounded", "stopped"]
+
+
+@dataclass(frozen=True)
+class Update:
+    """News from a solver: a new bound, a new best point, or, as the last, how it ended."""
+
+    status: Status = "running"
+    bound: float = -math.inf
+    point: Vector | None = None
+
+
+Report = Callable[[Update], None]

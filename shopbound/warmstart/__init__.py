@@ -1,0 +1,1 @@
+"""The one pipeline for all problems: heuristic, cutoff, presolve, MILP, check."""

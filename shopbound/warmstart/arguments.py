@@ -1,0 +1,41 @@
+"""Validation of the arguments that the entry points share."""
+
+import math
+import numbers
+from fractions import Fraction
+
+from shopbound.errors import InputError
+from shopbound.instances.base import Instance
+from shopbound.instances.values import MAX_TICKS, exact, shown, whole
+from shopbound.runtime.machine import cores
+
+_MAX_THREADS = 1024
+
+
+def seconds(time_limit: object) -> float | None:
+    """A time limit; None and infinity mean none."""
+    if time_limit is None or time_limit == math.inf:
+        return None
+    return float(exact(time_limit, "time_limit"))
+
+
+def thread_count(threads: object) -> int:
+    """A number of threads; None means all cores."""
+    return cores() if threads is None else whole(threads, "threads", least=1, most=_MAX_THREADS)
+
+
+def flag(value: object, what: str) -> bool:
+    """A yes or no."""
+    if not isinstance(value, str) and value in (True, False):
+        return bool(value)
+    raise InputError(f"{what} must be True or False, but is {shown(value)}")
+
+
+def cutoff_cost(instance: Instance, cutoff: object) -> int | None:
+    """The largest cost that a cutoff admits."""
+    if cutoff is None or cutoff == math.inf:
+        return None
+    cost = Fraction(exact(cutoff, "cutoff", least=None)) * instance.scale
+    if not isinstance(cutoff, numbers.Rational):  # The float nearest to 301/6 lies just below it.
+        cost += min(abs(cost) * Fraction(1, 2**50), Fraction(1, 1000))
+    return max(-MAX_TICKS, min(math.floor(cost), MAX_TICKS))

@@ -1,0 +1,88 @@
+"""Building a model: only if it fits, and never past the end of the call."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from shopbound import catalog
+from shopbound.errors import InputError, ModelTooLargeError
+from shopbound.instances.base import Instance
+from shopbound.instances.named import Source, resolve_one
+from shopbound.instances.output import PathLike, replacing, require_writable
+from shopbound.models.formulation import Formulation, Model, Scope
+from shopbound.runtime.control import Aborted, Control
+from shopbound.runtime.machine import free_memory
+from shopbound.solvers.compiler import CompiledModel, compile_model
+
+_pyomo = threading.Lock()  # Pyomo keeps global state while it builds and compiles.
+
+
+def build(instance: Source, formulation: str | Formulation | None = None) -> Model:
+    """A formulation as a plain Pyomo ``ConcreteModel``, as published: nothing is tightened.
+
+    Raises
+    ------
+    ModelTooLargeError
+        Before building, if the model would not fit in memory.
+    """
+    instance = resolve_one(instance)
+    chosen = fitting(instance, formulation)
+    with _pyomo:
+        return chosen.build(instance)
+
+
+def export(instance: Source, path: PathLike, formulation: str | Formulation | None = None) -> None:
+    """Write the model of `build` for another solver. The suffix, .mps or .lp, sets the format."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in ("mps", "lp"):
+        raise InputError(f"can't tell the format of {path}: its name must end in .mps or .lp")
+    require_writable(path)
+    model = build(instance, formulation)
+    options = {"symbolic_solver_labels": True}
+    if kind == "mps":
+        options["skip_objective_sense"] = True
+    with replacing(path) as draft, _pyomo:
+        model.write(str(draft), format=kind, io_options=options)
+
+
+def fitting(
+    instance: Instance, formulation: str | Formulation | None, scope: Scope | None = None
+) -> Formulation:
+    """The given formulation, or else the strongest default, if it fits in memory."""
+    entry = catalog.entry(instance)
+    wanted = entry.defaults if formulation is None else [catalog.formulation(instance, formulation)]
+    memory = free_memory()
+    for candidate in wanted:
+        if candidate.size(instance, scope).bytes <= memory:
+            return candidate
+    smallest = min(entry.formulations, key=lambda other: other.size(instance, scope).bytes)
+    advice = f"try {smallest.name!r}"
+    if smallest.size(instance, scope).bytes > memory:
+        advice = "no formulation fits, but searches and combinatorial bounds need no model"
+    raise ModelTooLargeError(
+        f"{wanted[-1].name} would have {wanted[-1].size(instance, scope)}, "
+        f"and {memory / 1e9:,.1f} GB are free; {advice}"
+    )
+
+
+@contextmanager
+def using_pyomo(control: Control) -> Iterator[None]:
+    """Take turns with other threads at Pyomo, and be cut short when the call ends."""
+    while not _pyomo.acquire(timeout=0.05):
+        if control.stopped:
+            raise Aborted
+    try:
+        with control.abortable("pyomo.core"):
+            yield
+    finally:
+        _pyomo.release()
+
+
+def build_program(
+    instance: Instance, formulation: Formulation, scope: Scope, control: Control
+) -> CompiledModel:
+    """Build and compile a model, with the objective in ticks."""
+    with using_pyomo(control):
+        model = formulation.build(instance, scope)
+        return compile_model(model, instance.scale, model.lazy_rows)

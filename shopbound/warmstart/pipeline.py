@@ -1,0 +1,210 @@
+"""The entry points that return a `Result`: solve, search and bound."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, get_args
+
+from shopbound import catalog
+from shopbound.bounds.base import QuickBound
+from shopbound.errors import InputError, unknown_name
+from shopbound.instances.base import Solution
+from shopbound.instances.named import Source, resolve_one
+from shopbound.instances.values import shown, tabular, unscaled, whole
+from shopbound.models.formulation import Formulation
+from shopbound.runtime.control import Control
+from shopbound.runtime.scheduler import Activity
+from shopbound.solvers.interface import require_solver
+from shopbound.warmstart import arguments
+from shopbound.warmstart.building import fitting
+from shopbound.warmstart.milp import Handover, Milp, MilpSettings
+from shopbound.warmstart.race import Listener, Race
+from shopbound.warmstart.result import Result
+
+_SEARCH_SECONDS = 5.0
+_WARM_UP_SHARE = 0.2  # The MILP waits for the search at most this part of the time limit,
+_STALLED = 0.5  # or until the search has gained nothing in this part of its time.
+_SOLVER_START_SECONDS = 0.2
+
+
+def solve(
+    instance: Source,
+    formulation: str | Formulation | None = None,
+    solver: str = "highs",
+    warm_start: bool | str | Solution = True,
+    presolve: bool = True,
+    cutoff: float | None = None,
+    time_limit: float | None = 60,
+    threads: int | None = None,
+    seed: int = 0,
+    *,
+    incumbent_as: Handover | None = None,
+    solver_options: Mapping[str, Any] | None = None,
+    progress: Listener | None = None,
+) -> Result:
+    """Find the best solution and prove it, or get as near as the time allows.
+
+    The search, the combinatorial bounds and the MILP share the threads and each other's finds.
+    The call ends as soon as the bound meets the objective.
+
+    Parameters
+    ----------
+    instance
+        An instance, a benchmark's name or a file.
+    formulation
+        A name or your own `Formulation`. By default, the strongest that fits.
+    solver
+        ``"highs"`` or ``"scip"``.
+    warm_start
+        True for the default heuristic, the name of another, a solution, or False for none.
+    presolve
+        Use the problem's combinatorial bounds, and shrink the model against the incumbent. With
+        this and ``warm_start`` off, the call is the bare published MILP.
+    cutoff
+        Admit only solutions whose objective is at most this.
+    time_limit
+        Wall seconds for the whole call, or None.
+    threads
+        By default, all cores.
+    incumbent_as
+        How the solver gets the incumbent: as a complete ``"start"``, as a ``"cutoff"`` that admits
+        only better solutions, or as ``"both"``, a start with a cutoff at its value. The default
+        is ``"cutoff"`` with presolve and ``"both"`` without.
+    solver_options
+        The solver's own parameters, by their own names.
+    progress
+        Called with a `Progress` some twenty times a second, in the calling thread.
+
+    Raises
+    ------
+    ModelTooLargeError
+        If the formulation that you name would not fit in memory.
+    """
+    instance = resolve_one(instance)
+    entry = catalog.entry(instance)
+    presolve = arguments.flag(presolve, "presolve")
+    threads, seed = arguments.thread_count(threads), whole(seed, "seed")
+    cutoff_cost = arguments.cutoff_cost(instance, cutoff)
+    race = Race(instance, arguments.seconds(time_limit), cutoff_cost, threads, seed)
+    chosen = None if formulation is None else catalog.formulation(instance, formulation)
+    if chosen is not None and not (chosen.reducible and presolve):
+        fitting(instance, chosen)
+    settings = MilpSettings(
+        chosen,
+        require_solver(solver, solver_options),
+        presolve,
+        _handover(incumbent_as, presolve),
+        threads,
+        seed,
+        dict(solver_options or {}),
+    )
+
+    searching = None
+    if isinstance(warm_start, Solution):
+        race.add_solution(warm_start)
+    elif warm_start is True or isinstance(warm_start, str):
+        heuristic = catalog.heuristic(instance, None if warm_start is True else warm_start)
+        searching = race.add_search(heuristic, heuristic.iterations, {})
+    elif warm_start is not False and warm_start is not None:
+        kinds = "True, False, a heuristic's name or a solution"
+        raise InputError(f"warm_start must be {kinds}, but is {shown(warm_start)}")
+    if presolve:
+        race.add_bounds(b for b in entry.bounds if isinstance(b, QuickBound) or b.share)
+
+    may_begin = _warm_up(searching, race.control)
+    milp = Milp(instance, race.board, settings, may_begin, shared=bool(race.activities))
+    share = entry.milp_share if chosen is None and presolve else max(1.0, entry.milp_share)
+    race.add_steps(settings.solver, milp.steps(), share, _SOLVER_START_SECONDS, milp.phases)
+    race.run(progress)
+    return race.result(
+        formulation=None if milp.formulation is None else milp.formulation.name,
+        solver=settings.solver,
+        warm_start=searching.name if searching else isinstance(warm_start, Solution),
+        presolve=presolve,
+        incumbent_as=settings.incumbent_as,
+        cutoff=None if cutoff_cost is None else tabular(unscaled(cutoff_cost, instance.scale)),
+    )
+
+
+def search(
+    instance: Source,
+    heuristic: str | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    *,
+    progress: Listener | None = None,
+    **parameters: Any,
+) -> Result:
+    """Run a heuristic alone. The result's bound is the best of the quick combinatorial ones.
+
+    Parameters
+    ----------
+    heuristic
+        A name from `list_heuristics`; by default the first.
+    time_limit
+        Wall seconds. By default 5 if there is no iteration limit, and none if there is.
+    iterations
+        By default the published limit, if the heuristic has one. A run that reaches its iteration
+        limit gives the same solution for the same seed, on any number of threads.
+    **parameters
+        The heuristic's own, as listed on its problem's page of the manual.
+    """
+    instance = resolve_one(instance)
+    chosen = catalog.heuristic(instance, heuristic)
+    limit = chosen.iterations if iterations is None else whole(iterations, "iterations", least=1)
+    if time_limit is None and limit is None:
+        time_limit = _SEARCH_SECONDS
+    threads, seed = arguments.thread_count(threads), whole(seed, "seed")
+    race = Race(instance, arguments.seconds(time_limit), None, threads, seed)
+    race.add_search(chosen, limit, parameters)
+    if limit is None:  # Stopping at the bound would make the solution depend on the timing.
+        race.add_quick_bounds()
+    race.run(progress)
+    parameters = {name: tabular(value) for name, value in parameters.items()}
+    return race.result(heuristic=chosen.name, iterations=limit, **parameters)
+
+
+def bound(
+    instance: Source,
+    method: str,
+    time_limit: float | None = 10,
+    *,
+    warm_start: Solution | None = None,
+    seed: int = 0,
+    progress: Listener | None = None,
+) -> Result:
+    """Run one combinatorial bound alone. It is valid whenever it is stopped.
+
+    Parameters
+    ----------
+    method
+        A name from `list_bounds`.
+    warm_start
+        A solution, which tells the method where it can stop.
+    """
+    instance = resolve_one(instance)
+    chosen = catalog.bound(instance, method)
+    race = Race(instance, arguments.seconds(time_limit), None, 1, whole(seed, "seed"))
+    if warm_start is not None:
+        race.add_solution(warm_start)
+    race.add_bounds([chosen])
+    race.run(progress)
+    return race.result(method=chosen.name)
+
+
+def _handover(incumbent_as: Handover | None, presolve: bool) -> Handover:
+    if incumbent_as is None:
+        return "cutoff" if presolve else "both"
+    if incumbent_as not in get_args(Handover):
+        raise unknown_name("incumbent_as", incumbent_as, get_args(Handover))
+    return incumbent_as
+
+
+def _warm_up(searching: Activity | None, control: Control) -> Callable[[], bool]:
+    """The test for whether the search has had its time, so that the MILP may begin."""
+    return lambda: (
+        searching is None
+        or searching.finished
+        or searching.vigour < _STALLED
+        or control.elapsed > _WARM_UP_SHARE * control.time_limit
+    )

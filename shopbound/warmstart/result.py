@@ -1,0 +1,197 @@
+"""What a solve, a search or a bound returns."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from shopbound.errors import InputError
+from shopbound.instances.base import FORMAT_VERSION, Instance, Solution
+from shopbound.instances.files import blaming, parse_json, read_text
+from shopbound.instances.output import PathLike, write_json
+from shopbound.instances.problems import (
+    check,
+    from_dict,
+    require_known_version,
+    solution_from_dict,
+)
+from shopbound.instances.values import Number, tabular, unscaled
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+def relative_gap(objective: Number | None, bound: Number | None) -> float | None:
+    """``(objective - bound) / objective``, a fraction; None unless both are known."""
+    if objective is None or bound is None:
+        return None
+    return 0.0 if objective == bound else float((objective - bound) / (objective or -bound))
+
+
+class Progress(NamedTuple):
+    """The best objective and the best bound at a moment, and the method behind the latest news."""
+
+    seconds: float
+    objective: Number | None
+    bound: Number | None
+    source: str
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The outcome of a call. Numbers are exact: an ``int``, or a fraction where data are decimal.
+
+    Attributes
+    ----------
+    status
+        ``optimal`` if the bound equals the objective; else ``feasible`` if there is a solution;
+        else ``infeasible`` if the bound exceeds the cutoff; else ``unknown``.
+    objective
+        The checker's value of ``solution``.
+    bound
+        No solution of the instance is better than this, whatever the cutoff.
+    proved_by
+        The method that closed the gap, if one did.
+    found_by, bound_by
+        The methods behind the solution and behind the bound.
+    interrupted
+        Whether Ctrl-C ended the call.
+    seconds
+        Wall time, without one-off compilation.
+    phases
+        Seconds of work by method, summed over threads.
+    history
+        Every improvement of the objective or the bound.
+    notes
+        Remarks on what did not go as asked, such as why no MILP ran.
+    settings
+        The arguments of the call, with defaults filled in.
+    """
+
+    instance: Instance
+    status: Status
+    objective: Number | None
+    bound: Number
+    solution: Solution | None
+    proved_by: str | None = None
+    found_by: str | None = None
+    bound_by: str | None = None
+    interrupted: bool = False
+    seconds: float = 0.0
+    phases: Mapping[str, float] = field(default_factory=dict)
+    history: tuple[Progress, ...] = ()
+    notes: tuple[str, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def gap(self) -> float | None:
+        """``(objective - bound) / objective``, a fraction; None without a solution."""
+        return relative_gap(self.objective, self.bound)
+
+    def plot(self, path: PathLike | None = None) -> Figure:
+        """Draw the solution, and save it if a path is given (PNG, SVG or PDF)."""
+        from shopbound.plots import draw
+
+        if self.solution is None:
+            raise InputError(f"there is no solution to plot: the status is {self.status}")
+        verdict = "optimal" if self.gap == 0 else f"bound {self.bound}, gap {self.gap:.2%}"
+        title = f"{self.instance.objective_name} {self.objective} ({verdict})"
+        name = self.instance.name
+        return draw(self.solution, f"{name}: {title}" if name else title, path)
+
+    def to_dict(self) -> dict[str, Any]:
+        """All fields in the types of JSON; ``data`` holds the instance."""
+        return {
+            "version": FORMAT_VERSION,
+            "problem": self.instance.problem,
+            "instance": self.instance.name,
+            "status": self.status,
+            "objective": tabular(self.objective),
+            "bound": tabular(self.bound),
+            "gap": self.gap,
+            **{name: getattr(self, name) for name in _PLAIN_FIELDS},
+            "notes": list(self.notes),
+            "history": [{k: tabular(v) for k, v in p._asdict().items()} for p in self.history],
+            "solution": None if self.solution is None else self.solution.to_dict(),
+            "bound_ticks": int(self.bound * self.instance.scale),
+            "data": self.instance.to_dict(),
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Result:
+        """The inverse of `to_dict`. The solution is checked again."""
+        try:
+            require_known_version(data["version"])
+            instance = from_dict(data["data"])
+            solution = None if data["solution"] is None else solution_from_dict(instance, data)
+
+            def restored(value: Any) -> Number | None:
+                scale = instance.scale
+                return None if value is None else unscaled(round(value * scale), scale)
+
+            history = tuple(
+                Progress(
+                    float(p["seconds"]), restored(p["objective"]), restored(p["bound"]), p["source"]
+                )
+                for p in data["history"]
+            )
+            return cls(
+                instance,
+                data["status"],
+                None if solution is None else check(instance, solution),
+                unscaled(data["bound_ticks"], instance.scale),
+                solution,
+                history=history,
+                notes=tuple(data["notes"]),
+                **{name: data[name] for name in _PLAIN_FIELDS},
+            )
+        except (KeyError, TypeError) as error:
+            raise InputError(f"this is no stored result: {error!r}") from None
+
+    def save(self, path: PathLike) -> None:
+        """Store the result as JSON, with its instance."""
+        write_json(self.to_dict(), path)
+
+    @classmethod
+    def load(cls, path: PathLike) -> Result:
+        """Read a result that `save` has stored."""
+        with blaming(path):
+            return cls.from_dict(parse_json(read_text(path), exact=False))
+
+    def _summary(self) -> list[tuple[str, str]]:
+        status = self.status + (", interrupted" if self.interrupted else "")
+        found = "none" if self.solution is None else f"{self.objective} ({self.found_by}, checked)"
+        phases = ", ".join(f"{name} {s:.2f}" for name, s in self.phases.items() if s >= 0.005)
+        return [
+            ("instance", f"{self.instance.name or 'unnamed'} ({self.instance.dimensions()})"),
+            ("status", status),
+            (self.instance.objective_name, found),
+            ("bound", f"{self.bound} ({self.bound_by})"),
+            ("gap", "unknown" if self.gap is None else f"{self.gap:.2%}"),
+            ("time", f"{self.seconds:.2f} s" + (f" (work: {phases})" if phases else "")),
+            *(("note", note) for note in self.notes),
+        ]
+
+    def __repr__(self) -> str:
+        rows = self._summary()
+        width = max(len(label) for label, _ in rows)
+        return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)
+
+    def _repr_html_(self) -> str:
+        cell = '<{0} style="text-align:left">{1}</{0}>'.format
+        rows = (
+            f"<tr>{cell('th', html.escape(label))}{cell('td', html.escape(text))}</tr>"
+            for label, text in self._summary()
+        )
+        return f"<table>{''.join(rows)}</table>"
+
+
+_PLAIN_FIELDS = "proved_by", "found_by", "bound_by", "interrupted", "seconds", "phases", "settings"
