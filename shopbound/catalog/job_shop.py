@@ -1,14 +1,17 @@
 """The job shop."""
 
 from shopbound.bounds.job_shop import BOUNDS
+from shopbound.bounds.job_shop.presolve import presolve
 from shopbound.catalog import Entry
 from shopbound.heuristics.job_shop import HEURISTICS
-from shopbound.models.job_shop import FORMULATIONS, INEQUALITIES, M2, MANNE
+from shopbound.models.job_shop import FORMULATIONS, INEQUALITIES, MANNE, TIGHT
 
 ENTRY = Entry(
     formulations=FORMULATIONS,
-    defaults=[M2, MANNE],
+    defaults=[TIGHT, MANNE],
     heuristics=HEURISTICS,
     bounds=BOUNDS,
     inequalities=INEQUALITIES,
+    presolve=presolve,
+    milp_share=0.05,
 )

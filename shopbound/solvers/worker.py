@@ -56,6 +56,8 @@ def _solve(load: Callable[[Request], Backend], request: Request, send: Report) -
         point = np.zeros(0)
         feasible = program.admits(point)
         return Update("optimal", program.offset, point) if feasible else Update("infeasible")
+    if np.any(program.lower > program.upper):
+        return Update("infeasible")
     if not program.integer.any():
         return solve_lp(load, request)
 

@@ -36,6 +36,7 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     *,
+    bounds: bool | None = None,
     incumbent_as: Handover | None = None,
     solver_options: Mapping[str, Any] | None = None,
     progress: Listener | None = None,
@@ -64,6 +65,9 @@ def solve(
         Wall seconds for the whole call, or None.
     threads
         By default, all cores.
+    bounds
+        Whether the combinatorial bounds run; by default as ``presolve``. With False, any proof
+        comes from presolve or the solver, which suits a comparison of presolved formulations.
     incumbent_as
         How the solver gets the incumbent: as a complete ``"start"``, as a ``"cutoff"`` that admits
         only better solutions, or as ``"both"``, a start with a cutoff at its value. The default
@@ -81,6 +85,7 @@ def solve(
     instance = resolve_one(instance)
     entry = catalog.entry(instance)
     presolve = arguments.flag(presolve, "presolve")
+    bounds = presolve if bounds is None else arguments.flag(bounds, "bounds")
     threads, seed = arguments.thread_count(threads), whole(seed, "seed")
     cutoff_cost = arguments.cutoff_cost(instance, cutoff)
     race = Race(instance, arguments.seconds(time_limit), cutoff_cost, threads, seed)
@@ -106,12 +111,12 @@ def solve(
     elif warm_start is not False and warm_start is not None:
         kinds = "True, False, a heuristic's name or a solution"
         raise InputError(f"warm_start must be {kinds}, but is {shown(warm_start)}")
-    if presolve:
+    if bounds:
         race.add_bounds(b for b in entry.bounds if isinstance(b, QuickBound) or b.share)
 
     may_begin = _warm_up(searching, race.control)
     milp = Milp(instance, race.board, settings, may_begin, shared=bool(race.activities))
-    share = entry.milp_share if chosen is None and presolve else max(1.0, entry.milp_share)
+    share = entry.milp_share if chosen is None and bounds else max(1.0, entry.milp_share)
     race.add_steps(settings.solver, milp.steps(), share, _SOLVER_START_SECONDS, milp.phases)
     race.run(progress)
     return race.result(
@@ -119,6 +124,7 @@ def solve(
         solver=settings.solver,
         warm_start=searching.name if searching else isinstance(warm_start, Solution),
         presolve=presolve,
+        bounds=bounds,
         incumbent_as=settings.incumbent_as,
         cutoff=None if cutoff_cost is None else tabular(unscaled(cutoff_cost, instance.scale)),
     )

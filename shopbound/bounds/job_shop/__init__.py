@@ -1,9 +1,17 @@
 """Lower bounds and presolve for the job shop."""
 
-from shopbound.bounds.base import QuickBound
+from shopbound.bounds.base import AnytimeBound, Bound, QuickBound
+from shopbound.bounds.job_shop.destructive import by_propagation, by_shaving
+from shopbound.bounds.job_shop.learning import by_learning
+from shopbound.bounds.job_shop.one_machine import exact_bound, preemptive_bound
 from shopbound.bounds.job_shop.simple import job_bound, machine_bound
 
-BOUNDS = (
+BOUNDS: tuple[Bound, ...] = (
     QuickBound("job", job_bound, "the longest job"),
     QuickBound("machine", machine_bound, "a machine's load, with its least head and tail"),
+    QuickBound("preemptive", preemptive_bound, "one machine, with preemption (Jackson 1955)"),
+    AnytimeBound("one_machine", exact_bound, "one machine, exactly (Carlier 1982)", share=0.2),
+    AnytimeBound("propagation", by_propagation, "refutation by edge finding", share=0.2),
+    AnytimeBound("shaving", by_shaving, "refutation by shaving and nested splitting", share=0),
+    AnytimeBound("learning", by_learning, "refutation by conflict-driven search", share=4),
 )

@@ -20,6 +20,11 @@ from shopbound.models.job_shop.inequalities import (
 from shopbound.models.job_shop.permutation import add_positions, add_transitivity
 from shopbound.models.job_shop.rank_based import WAGNER
 from shopbound.models.job_shop.time_indexed import KONDILI
+from shopbound.models.job_shop.window_cuts import (
+    add_clique_cuts,
+    add_nested_clique_cuts,
+    add_pair_cuts,
+)
 
 _TIMING = add_starts, add_routes, add_makespan, add_orders
 _AGUIAR = add_work_ahead, add_heads, add_tails, add_remaining_work
@@ -44,6 +49,13 @@ MLJ = MANNE.strengthened(
 M2 = MANNE.strengthened("m2", *_AGUIAR, summary="manne with the cuts of Aguiar Júnior (2021)")
 L2 = LIAO_YOU.strengthened("l2", *_AGUIAR, summary="liao_you with the same cuts")
 MLJ2 = MLJ.strengthened("mlj2", *_AGUIAR, summary="mlj with the same cuts")
+TIGHT = MANNE.strengthened(
+    "tight", add_clique_cuts, summary="manne with clique cuts, made for presolve"
+)
 
-FORMULATIONS = MANNE, LIAO_YOU, KONDILI, WAGNER, MLJ, M2, L2, MLJ2
-INEQUALITIES = *_AGUIAR, add_transitivity, add_positions, add_adjacency
+FORMULATIONS = MANNE, LIAO_YOU, KONDILI, WAGNER, MLJ, M2, L2, MLJ2, TIGHT
+INEQUALITIES = (
+    *_AGUIAR,
+    *(add_transitivity, add_positions, add_adjacency),
+    *(add_pair_cuts, add_clique_cuts, add_nested_clique_cuts),
+)

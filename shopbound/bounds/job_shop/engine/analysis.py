@@ -1,0 +1,160 @@
+"""From a failure to a nogood, by the first unique implication point (Zhang et al. 2001).
+
+Literals on time variables are resolved as they are, without Boolean stand-ins. An event's
+``needed`` is the weakest value of it that the nogood relies on, or 0.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shopbound.bounds.job_shop.engine.explanation import event_of, explain, put
+from shopbound.bounds.job_shop.engine.nogoods import LITERAL, Nogoods
+from shopbound.bounds.job_shop.engine.state import DECIDED, LEARNED, Records, Small, State
+from shopbound.runtime.compiled import Floats, inlined, kernel
+
+_PROOF_STEPS = 30  # Events to look at before a literal is taken to be necessary.
+
+
+class Analysis(NamedTuple):
+    """Working memory, and how much each pair of variables has had to do with recent failures.
+
+    Attributes
+    ----------
+    nogood
+        The result. Its first literal is the only one of the highest level; the second has the
+        next highest.
+    on_level
+        The number of needed events on each level.
+    strongest
+        For each variable, the event of its literal in the nogood, or -1.
+    """
+
+    nogood: Records
+    reasons: Records
+    on_level: Small
+    strongest: Small
+    kept: Small
+    visited: Small
+    activity: Floats
+    at: Records
+
+
+_COUNTERS = np.dtype(
+    [("conflicts", "i8"), ("size", "i8"), ("glue", "i8"), ("level", "i8"), ("reward", "f8")]
+)
+
+
+def new_analysis(state: State) -> Analysis:
+    variables, events = len(state.bound), len(state.trail)
+    at = np.zeros(1, _COUNTERS)
+    at["reward"] = 1.0
+    return Analysis(
+        nogood=np.zeros(variables, LITERAL),
+        reasons=np.zeros(variables, LITERAL),
+        on_level=np.zeros(variables, np.int32),
+        strongest=np.full(variables, -1, np.int32),
+        kept=np.zeros(events, np.int32),
+        visited=np.zeros(events, np.int32),
+        activity=np.zeros(variables // 2),
+        at=at,
+    )
+
+
+@kernel
+def analyse(state: State, store: Nogoods, work: Analysis) -> bool:
+    """Derive a nogood from the failed event; return False if it is empty, which ends the proof."""
+    trail, failed = state.trail, state.trail[state.at[0].events]
+    opposite = failed.variable ^ 1
+    too_much = state.span[opposite] - state.bound[opposite] + 1
+    pending = _need(state, work, opposite, state.bound[opposite])
+    pending += _need_reasons(state, store, work, failed, too_much)
+    if not pending:
+        return False
+
+    index, count = state.at[0].events, 0
+    while pending:
+        index -= 1
+        event = trail[index]
+        if not event.needed:
+            continue
+        pending -= 1
+        if not count and work.on_level[event.level] > 1:
+            pending += _need_reasons(state, store, work, event, event.needed)
+        elif work.strongest[event.variable] < 0:
+            work.strongest[event.variable], work.kept[count] = index, index
+            count += 1
+            continue
+        work.on_level[event.level] -= 1
+        event.needed = 0
+    _write_nogood(state, store, work, count)
+    return True
+
+
+@inlined
+def _need(state: State, work: Analysis, v: int, value: int) -> int:
+    """Put a literal into the nogood; return 1 if its event is new there."""
+    index = event_of(state, v, value)
+    if index < 0:
+        return 0
+    event = state.trail[index]
+    is_new = event.needed == 0
+    event.needed = max(event.needed, value)
+    if is_new:
+        work.on_level[event.level] += 1
+        work.activity[v >> 1] += work.at[0].reward
+    return int(is_new)
+
+
+@inlined
+def _need_reasons(state: State, store: Nogoods, work: Analysis, event: Records, value: int) -> int:
+    if event.cause == LEARNED:
+        store.nogoods[event.source].used = work.at[0].conflicts
+    added = 0
+    for reason in work.reasons[: explain(state, store, event, value, work.reasons)]:
+        added += _need(state, work, reason.variable, reason.value)
+    return added
+
+
+@inlined
+def _write_nogood(state: State, store: Nogoods, work: Analysis, count: int) -> None:
+    """Write the kept literals that the others do not imply, and clear all marks."""
+    at = work.at[0]
+    at.size = at.glue = at.level = 0
+    level = 0
+    for place in range(count):
+        event = state.trail[work.kept[place]]
+        if place == 0 or not _is_implied(state, store, work, work.kept[place]):
+            at.size = put(work.nogood, at.size, event.variable, event.needed)
+            at.glue += event.level != level
+            level = event.level
+            if at.size == 2:
+                at.level = level
+    for index in work.kept[:count]:
+        event = state.trail[index]
+        event.needed, work.on_level[event.level], work.strongest[event.variable] = 0, 0, -1
+
+
+@inlined
+def _is_implied(state: State, store: Nogoods, work: Analysis, root: int) -> bool:
+    """Whether a kept literal follows from earlier kept ones (Sörensson and Biere 2009)."""
+    trail, visited = state.trail, work.visited
+    visited[0], visited[1] = root, trail[root].needed
+    done, size = 0, 2
+    while done < size:
+        index, value = visited[done], visited[done + 1]
+        done += 2
+        if trail[index].cause == DECIDED:
+            return False
+        for reason in work.reasons[: explain(state, store, trail[index], value, work.reasons)]:
+            kept = work.strongest[reason.variable]
+            if 0 <= kept < root and trail[kept].needed >= reason.value:
+                continue
+            cause = event_of(state, reason.variable, reason.value)
+            if cause < 0:
+                continue
+            if not work.on_level[trail[cause].level] or size > 2 * _PROOF_STEPS:
+                return False
+            visited[size], visited[size + 1] = cause, reason.value
+            size += 2
+    return True
