@@ -1,11 +1,18 @@
 """Tiny instances with their enumerated optima, and the parameters of the all-problem tests."""
 
+import random
 from functools import cache
 
 import pytest
 
 import shopbound as sb
 from shopbound.instances.problems import definition, enumerated_optimum
+
+# With these, a solver stops before it can find a solution of its own.
+NO_WORK = {
+    "highs": {"presolve": "off", "mip_max_nodes": 0, "mip_heuristic_run_feasibility_jump": False},
+    "scip": {"limits/solutions": 1},
+}
 
 every_problem = pytest.mark.parametrize("problem", sb.list_problems())
 
@@ -30,3 +37,12 @@ def tiny_instances(problem, count, first=0):
 def assert_proved(result, optimum):
     assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum), result
     assert sb.check(result.instance, result.solution) == optimum
+
+
+def irregular_shop(seed, jobs, machines):
+    """A job shop with skipped and revisited machines and some durations of 0."""
+    rng = random.Random(seed)
+    steps = (rng.randint(2, machines + 1) for _ in range(jobs))
+    return sb.JobShop(
+        [[(rng.randrange(machines), rng.randint(0, 20)) for _ in range(n)] for n in steps]
+    )

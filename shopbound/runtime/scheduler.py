@@ -6,7 +6,6 @@ used the least time relative to its weight, and the weight fades while the activ
 """
 
 import math
-import sys
 import threading
 import time
 from collections import deque
@@ -27,6 +26,7 @@ IDLE = Signal.IDLE
 Steps = Generator[Signal | None, None, None]
 
 _SLICE = 0.01  # Seconds of work between yields: long enough to hide the cost of a switch.
+_LARGEST_BATCH = 2**30
 _NAP = 0.005
 _TICK = 0.05
 _GRACE = 0.5  # Seconds that a step gets to notice the end, before the call returns without it.
@@ -40,11 +40,10 @@ def paced(total: int | None = None, first: int = 1) -> Iterator[int]:
     Use as ``for count in paced(): kernel(state, count); yield``. The sizes add up to ``total``,
     or never end. Only the turns of the calling stream are timed, not its waits between them.
     """
-    left = sys.maxsize if total is None else total
-    count = first
-    while left > 0:
-        count = min(count, left)
-        left -= count
+    count, done = first, 0
+    while done != total:
+        count = min(count, _LARGEST_BATCH if total is None else total - done)
+        done += count
         began = _work_clock.read()
         yield count
         seconds = max(_work_clock.read() - began, 1e-6)

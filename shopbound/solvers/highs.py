@@ -24,7 +24,7 @@ _STATUS: dict[Any, Status] = {
 _INTERIOR_POINT_FROM = 20_000  # Nonzeros from which an LP is solved faster by interior point.
 
 
-class Backend:
+class Solver:
     """One program in HiGHS."""
 
     def __init__(self, request: Request) -> None:
@@ -39,8 +39,7 @@ class Backend:
     def add_rows(self, rows: Rows) -> None:
         entries = len(rows.values), rows.starts[:-1], rows.columns, rows.values
         self._highs.addRows(len(rows), rows.lower, rows.upper, *entries)
-        if "solver" not in self._request.options:
-            self._set("solver", "simplex")
+        self._set("solver", "simplex")
 
     def solve_lp(self) -> Update:
         status = self._run()
@@ -95,6 +94,9 @@ class Backend:
         return _STATUS[status]
 
 
+GrowingLp = Solver
+
+
 def _defaults(request: Request) -> dict[str, Any]:
     options: dict[str, Any] = {
         "output_flag": False,
@@ -103,6 +105,7 @@ def _defaults(request: Request) -> dict[str, Any]:
         "time_limit": float(request.time_limit),
         "mip_rel_gap": 0.0,
         "mip_abs_gap": 0.0,
+        "mip_feasibility_tolerance": request.program.feasibility_tolerance,
     }
     if request.root_only:
         options["mip_max_nodes"] = 1

@@ -15,6 +15,7 @@ Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 
 TOLERANCE = 1e-6
+TRUSTED_OBJECTIVE = 1e9
 
 
 @dataclass(frozen=True)
@@ -70,12 +71,22 @@ class Program:
     lazy: Mask
 
     @property
-    def magnitude(self) -> float:
-        """The largest finite number in the program."""
+    def feasibility_tolerance(self) -> float:
+        """A tolerance that, times the largest number of the program, stays well below one unit.
+
+        At their default of 1e-6, both solvers cut off optima of models with a big-M of millions.
+        """
+        largest = max(1.0, self._largest_constraint_number, _largest(self.cost))
+        return min(TOLERANCE, max(1e-9, 0.05 / largest))
+
+    def is_within_precision(self) -> bool:
+        """Whether a solver's bound can be relied on to the unit, as far as the numbers go."""
+        return self._largest_constraint_number <= 2e7 and _largest(self.cost) <= TRUSTED_OBJECTIVE
+
+    @property
+    def _largest_constraint_number(self) -> float:
         rows = self.rows
-        arrays = self.cost, self.lower, self.upper, rows.lower, rows.upper, rows.values
-        largest = (np.abs(array[np.isfinite(array)]).max(initial=0) for array in arrays)
-        return float(max(abs(self.offset), *largest))
+        return max(map(_largest, (self.lower, self.upper, rows.lower, rows.upper, rows.values)))
 
     def objective(self, point: Vector) -> float:
         return float(self.cost @ point + self.offset)
@@ -94,6 +105,10 @@ class Program:
         """The program with the row ``objective <= cutoff``; HiGHS's own option is only a hint."""
         rows = self.rows.with_row(self.cost, cutoff - self.offset)
         return replace(self, rows=rows, lazy=np.append(self.lazy, False))
+
+
+def _largest(values: Vector) -> float:
+    return float(np.abs(values[np.isfinite(values)]).max(initial=0))
 
 
 def empty_program() -> Program:

@@ -4,37 +4,31 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Protocol
 
-import numpy as np
-
-from shopbound.solvers.program import Report, Request, Rows, Update
+from shopbound.solvers.program import Request, Rows, Update
 
 _VIOLATED = 1e-7
 
 
-class Backend(Protocol):
-    """A solver that holds one program."""
+class GrowingLp(Protocol):
+    """An LP that takes further rows, and is solved again from its last basis."""
 
     def add_rows(self, rows: Rows) -> None: ...
 
     def solve_lp(self) -> Update: ...
 
-    def solve_milp(self, report: Report) -> Update: ...
 
+def solve_in_rounds(load: Callable[[Request], GrowingLp], request: Request) -> Update | None:
+    """The optimum of the whole LP, since the last round's point satisfies every row.
 
-def solve_lp(load: Callable[[Request], Backend], request: Request) -> Update:
-    """The optimum of the whole LP: the last round's point satisfies every row."""
+    None if a round has no optimum: only the whole LP can tell what that means.
+    """
     program = request.program
     waiting = program.rows.select(program.lazy)
-    backend = load(
-        replace(request, program=replace(program, rows=program.rows.select(~program.lazy)))
-    )
-    while True:
-        outcome = backend.solve_lp()
-        if outcome.point is not None:
-            added = waiting.violations(outcome.point) > _VIOLATED
-        else:
-            added = np.full(len(waiting), outcome.status == "unbounded")
-        if not added.any():
+    lp = load(replace(request, program=replace(program, rows=program.rows.select(~program.lazy))))
+    while (outcome := lp.solve_lp()).point is not None:
+        violated = waiting.violations(outcome.point) > _VIOLATED
+        if not violated.any():
             return outcome
-        backend.add_rows(waiting.select(added))
-        waiting = waiting.select(~added)
+        lp.add_rows(waiting.select(violated))
+        waiting = waiting.select(~violated)
+    return None

@@ -1,6 +1,8 @@
 """The SCIP backend. It runs in a solver process."""
 
 import math
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,7 @@ _STATUS: dict[str, Status] = {
 }
 
 
-class Backend:
+class Solver:
     """One program in SCIP."""
 
     def __init__(self, request: Request) -> None:
@@ -34,18 +36,13 @@ class Backend:
             scip.addVar("", "I" if integer else "C", _finite(lower), _finite(upper), cost)
             for cost, lower, upper, integer in columns
         ]
-        self._terms = [Term(variable) for variable in self._variables]
         scip.addObjoffset(program.offset)
-        self.add_rows(program.rows)
+        self._add_rows(program.rows)
 
-    def add_rows(self, rows: Rows) -> None:
-        self._scip.freeTransform()
-        terms = [self._terms[column] for column in rows.columns.tolist()]
-        values, starts = rows.values.tolist(), rows.starts.tolist()
-        for first, end, lower, upper in zip(
-            starts, starts[1:], rows.lower, rows.upper, strict=False
-        ):
-            body = Expr(dict(zip(terms[first:end], values[first:end], strict=True)))
+    def _add_rows(self, rows: Rows) -> None:
+        terms = [Term(variable) for variable in self._variables]
+        for entries, lower, upper in zip(_entries(rows), rows.lower, rows.upper, strict=True):
+            body = Expr({terms[column]: value for column, value in entries})
             self._scip.addCons(ExprCons(body, _finite(lower), _finite(upper)))
 
     def solve_lp(self) -> Update:
@@ -93,6 +90,41 @@ class Backend:
         return np.array([self._scip.getSolVal(best, variable) for variable in self._variables])
 
 
+class GrowingLp:
+    """An LP in SoPlex, SCIP's LP solver. SCIP itself would lose the basis when rows are added."""
+
+    def __init__(self, request: Request) -> None:
+        self._program = program = request.program
+        self._lp = pyscipopt.LP()
+        bounds = self._clipped(program.lower), self._clipped(program.upper)
+        self._lp.addCols([[] for _ in program.cost], program.cost.tolist(), *bounds)
+        self.add_rows(program.rows)
+
+    def add_rows(self, rows: Rows) -> None:
+        if len(rows):
+            self._lp.addRows(
+                list(_entries(rows)), self._clipped(rows.lower), self._clipped(rows.upper)
+            )
+
+    def solve_lp(self) -> Update:
+        try:
+            self._lp.solve()
+        except Exception:  # PySCIPOpt raises nothing more specific.
+            return Update("stopped")
+        if not self._lp.isOptimal():
+            return Update("stopped")
+        point = np.array(self._lp.getPrimal())
+        return Update("optimal", self._program.objective(point), point)
+
+    def _clipped(self, values: Vector) -> list[float]:
+        return np.clip(values, -self._lp.infinity(), self._lp.infinity()).tolist()
+
+
+def _entries(rows: Rows) -> Iterator[list[tuple[int, float]]]:
+    entries = list(zip(rows.columns.tolist(), rows.values.tolist(), strict=True))
+    return (entries[first:end] for first, end in pairwise(rows.starts.tolist()))
+
+
 def _finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
@@ -105,6 +137,10 @@ def _defaults(request: Request) -> dict[str, Any]:
         "randomization/randomseedshift": request.seed % 2**31,
         "limits/time": min(request.time_limit, 1e20),
     }
+    if request.program.integer.any():
+        options["numerics/feastol"] = request.program.feasibility_tolerance
     if request.root_only:
         options["limits/nodes"] = 1
+    else:  # Unlimited, this separator spends ten seconds on a big-M model that needs half of one.
+        options["separating/aggregation/maxroundsroot"] = 3
     return options

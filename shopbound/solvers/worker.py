@@ -1,4 +1,8 @@
-"""The main program of a solver process: requests in, updates out, both pickled."""
+"""The main program of a solver process: requests in, updates out, both pickled.
+
+A backend is a module with a ``Solver``, which has ``solve_lp`` and ``solve_milp``, and a
+``GrowingLp``. Both are made from a request.
+"""
 
 import importlib
 import math
@@ -7,23 +11,24 @@ import pickle
 import queue
 import sys
 import threading
-from collections.abc import Callable
 from dataclasses import replace
+from types import ModuleType
 
 import numpy as np
 
 from shopbound.errors import ShopboundError, SolverError
 from shopbound.solvers.program import Report, Request, Update
-from shopbound.solvers.row_generation import Backend, solve_lp
+from shopbound.solvers.row_generation import solve_in_rounds
 
 
 def main(solver: str) -> None:
     """Serve requests until the parent closes the pipe or dies."""
     channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # A solver's log must not end up among the updates.
+    log, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(log, 1)
     requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(requests,), daemon=True).start()
-    load = importlib.import_module(f"shopbound.solvers.{solver}").Backend
+    backend = importlib.import_module(f"shopbound.solvers.{solver}")
 
     def send(message: Update | ShopboundError) -> None:
         try:
@@ -33,12 +38,15 @@ def main(solver: str) -> None:
             os._exit(0)
 
     while True:
+        request = requests.get()
+        for stream in (1, 2):  # Solvers print warnings unasked; only options can ask for a log.
+            os.dup2(log if request.options else nowhere, stream)
         try:
-            send(_solve(load, requests.get(), send))
+            send(_solve(backend, request, send))
         except ShopboundError as error:
             send(error)
-        except MemoryError:
-            send(SolverError(f"{solver} ran out of memory"))
+        except Exception as error:
+            send(SolverError(f"{solver} failed: {error!r}"))
 
 
 def _receive(requests: queue.SimpleQueue[Request]) -> None:
@@ -49,17 +57,19 @@ def _receive(requests: queue.SimpleQueue[Request]) -> None:
         os._exit(0)
 
 
-def _solve(load: Callable[[Request], Backend], request: Request, send: Report) -> Update:
+def _solve(backend: ModuleType, request: Request, send: Report) -> Update:
     program = request.program
     if not len(program.cost):
-        load(replace(request, start=None))  # The options are still validated.
+        backend.Solver(replace(request, start=None))  # The options are still validated.
         point = np.zeros(0)
         feasible = program.admits(point)
         return Update("optimal", program.offset, point) if feasible else Update("infeasible")
     if np.any(program.lower > program.upper):
         return Update("infeasible")
     if not program.integer.any():
-        return solve_lp(load, request)
+        in_rounds = program.lazy.any() and not request.options
+        outcome = solve_in_rounds(backend.GrowingLp, request) if in_rounds else None
+        return outcome or backend.Solver(request).solve_lp()
 
     best_bound = -math.inf
 
@@ -71,7 +81,7 @@ def _solve(load: Callable[[Request], Backend], request: Request, send: Report) -
             best_bound = update.bound
             send(update)
 
-    return load(request).solve_milp(report)
+    return backend.Solver(request).solve_milp(report)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Building a model: only if it fits, and never past the end of the call."""
 
+import gc
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -72,10 +73,14 @@ def using_pyomo(control: Control) -> Iterator[None]:
     while not _pyomo.acquire(timeout=0.05):
         if control.stopped:
             raise Aborted
+    was_collecting = gc.isenabled()
     try:
+        gc.disable()  # A build makes no garbage, but half its time would go to looking for some.
         with control.abortable("pyomo.core"):
             yield
     finally:
+        if was_collecting:
+            gc.enable()
         _pyomo.release()
 
 

@@ -17,14 +17,12 @@ from shopbound.runtime.scheduler import IDLE, Steps
 from shopbound.solvers.compiler import CompiledModel
 from shopbound.solvers.interface import follow
 from shopbound.solvers.process import SolverProcess
-from shopbound.solvers.program import Request, Update, Vector
+from shopbound.solvers.program import TRUSTED_OBJECTIVE, Request, Update, Vector
 from shopbound.warmstart.building import build_program, fitting, using_pyomo
 
 Handover = Literal["start", "cutoff", "both"]
 
-TRUSTED_MAGNITUDE = 1e9
-"""With larger numbers in a model, a solver's tolerances can hide whole units of the objective."""
-
+_LEEWAY = 0.1  # Costs are whole, so this admits no more; it keeps rounding from cutting one off.
 _PRESOLVE_SHARE = 0.1
 _PRESOLVE_SECONDS = 10.0
 
@@ -150,13 +148,13 @@ class Milp:
         built = build_program(self._instance, self.formulation, scope, board.control)
         point = None if start is None else self._encoded(built, start)
         cutoff = board.cutoff if settings.incumbent_as == "start" else scope.cutoff
-        program = built.program if cutoff is None else built.program.with_cutoff(cutoff)
+        program = built.program if cutoff is None else built.program.with_cutoff(cutoff + _LEEWAY)
         threads = 1 if self._shared else settings.threads
         time_limit = board.control.remaining
         request = Request(
             program, point, time_limit, threads, settings.seed, False, settings.options
         )
-        self._trusted = built.program.magnitude <= TRUSTED_MAGNITUDE
+        self._trusted = built.program.is_within_precision()
         return built, request
 
     def _encoded(self, built: CompiledModel, start: Solution) -> Vector | None:
@@ -187,7 +185,7 @@ class Milp:
         bound = beyond if update.status == "infeasible" else min(update.bound, beyond)
         if bound == math.inf or update.status == "unbounded":
             board.note(f"{solver} calls {self.formulation.name} {update.status}, which is wrong")
-        elif bound > -math.inf and self._trusted and abs(bound) <= TRUSTED_MAGNITUDE:
+        elif bound > -math.inf and self._trusted and abs(bound) <= TRUSTED_OBJECTIVE:
             board.prove(rounded_up(bound), solver)
         elif bound > -math.inf:
             board.note(f"the numbers are too large to trust a bound from {solver}; none was used")

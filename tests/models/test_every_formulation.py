@@ -12,15 +12,9 @@ from shopbound.runtime.control import Control
 from shopbound.solvers.compiler import compile_model
 from shopbound.solvers.interface import solve_program
 from shopbound.solvers.program import Request
-from tests.support import assert_proved, every, tiny_instances
+from tests.support import NO_WORK, assert_proved, every, tiny_instances
 
 every_formulation = every(sb.list_formulations)
-
-# With these, a solver stops before it can find a solution of its own.
-NO_WORK = {
-    "highs": {"presolve": "off", "mip_max_nodes": 0, "mip_heuristic_run_feasibility_jump": False},
-    "scip": {"limits/solutions": 1},
-}
 
 
 def encoded(instance, name, solution):

@@ -32,17 +32,18 @@ def tabu(
     patience: int = 10_000,
     tenure: int = 5,
     pool_size: int = 8,
-    generations: int = 20,
-    nearness: float = 0.4,
 ) -> list[Steps]:
-    """A search ends after ``patience`` steps with no gain. A reversed order stays forbidden for
-    one to two times ``tenure`` steps. The pool starts with room for ``pool_size`` schedules."""
+    """Start the search on all threads.
+
+    A tabu search ends after ``patience`` steps with no gain. A reversed order stays forbidden for
+    one to two times ``tenure`` steps. The pool starts with room for ``pool_size`` schedules.
+    """
     search = _Search(
         shop,
         run,
         whole(patience, "patience", least=1, most=2**62),
         whole(tenure, "tenure", least=1, most=2**30),
-        Pool(shop_arrays(shop), whole(pool_size, "pool_size", least=2), generations, nearness),
+        Pool(shop_arrays(shop), whole(pool_size, "pool_size", least=2)),
     )
     return [search.work() for _ in range(run.threads)]
 

@@ -88,7 +88,7 @@ def add_orders(m: Model, shop: JobShop) -> None:
                 m.z[a, b].fix(int(windows.precedes(a, b)))
 
 
-@part(rows_per(2, rows=2, terms=3))
+@part(rows_per(2, rows=2, terms=3), lazy=True)
 def add_disjunctions(m: Model, shop: JobShop) -> None:
     """Of two rivals, the later starts once the earlier has ended (3.3, 3.4)."""
 

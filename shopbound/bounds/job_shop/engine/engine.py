@@ -59,7 +59,7 @@ class Engine:
         return self.failure() is Verdict.REFUTED
 
     def shave(self, depth: int = 0) -> Deciding:
-        """Shave until nothing shrinks; then split a window and treat both halves so, ``depth`` deep."""
+        """Shave to a fixed point; then split a window and do so in both halves, ``depth`` deep."""
         waiting: list[tuple[int, int, int]] = []  # Second halves: level, variable, value.
         while self.sound:
             if (yield from self._shave_to_fixed_point()):

@@ -1,0 +1,63 @@
+"""Every LP value of Tables 5 and 7 of Aguiar Júnior (2021), on both solvers."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+import shopbound as sb
+from benchmarks.common import REFERENCE, data_folder, record
+
+_TABLE_5 = {
+    "manne": "manne_and_liao",
+    "liao_you": "manne_and_liao",
+    "m2": "m2_and_l2",
+    "l2": "m2_and_l2",
+}
+
+
+def times_by_machine(shop: sb.JobShop) -> sb.JobShop:
+    """The paper's variant of a Taillard instance: a job's i-th time belongs to machine i."""
+    jobs = [[(machine, route[machine][1]) for machine, _ in route] for route in shop.jobs]
+    return sb.JobShop(jobs, shop.name)
+
+
+def _published() -> Iterator[tuple[int, sb.JobShop, str, str]]:
+    for row in pd.read_csv(REFERENCE / "jobshop_lp_table7.csv", dtype=str).to_dict("records"):
+        for model in ("manne", "m2", "mlj2"):
+            yield 7, sb.load(row["instance"]), model, row[model]
+    for row in pd.read_csv(REFERENCE / "jobshop_lp_table5.csv", dtype=str).to_dict("records"):
+        for model, column in _TABLE_5.items():
+            yield 5, times_by_machine(sb.load(row["adapted_from"])), model, row[column]
+
+
+def _rows(solvers: list[str]) -> Iterator[dict[str, Any]]:
+    for table, shop, model, printed in _published():
+        for solver in solvers:
+            bound = sb.relax(shop, model, solver, threads=1).bound
+            half_a_digit = 0.5 * 10 ** -len(printed.partition(".")[2]) + 1e-6
+            yield {
+                "table": table,
+                "instance": shop.name,
+                "formulation": model,
+                "solver": solver,
+                "printed": printed,
+                "bound": bound,
+                "agrees": bound is not None and abs(bound - float(printed)) <= half_a_digit,
+            }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--solvers", nargs="+", default=["highs", "scip"])
+    solvers = parser.parse_args().solvers
+    data_folder()
+    rows = record(f"job_shop_lp_{'_'.join(solvers)}", _rows(solvers))
+    print(rows.groupby(["table", "solver"])["agrees"].agg(agree="sum", of="count"))
+    sys.exit(0 if rows["agrees"].all() else 1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,148 @@
+"""No deduction of the engine may remove a schedule that is within the horizon."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import shopbound as sb
+from shopbound.bounds.job_shop.engine.engine import Engine, Verdict
+from shopbound.bounds.job_shop.engine.learner import Learner
+from shopbound.bounds.job_shop.presolve import presolve
+from shopbound.heuristics.job_shop.arrays import schedule_of, shop_arrays, starts_of
+from shopbound.instances.job_shop.enumeration import enumerate_schedules
+from shopbound.runtime.control import Control
+from tests.support import irregular_shop, tiny_instances
+
+RUNNING = np.zeros(1, np.uint8)
+
+
+def finish(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as finished:
+        return finished.value
+
+
+def decide(learner, verdict):
+    guide = np.arange(len(learner.heads))
+    while verdict is Verdict.OPEN and learner.sound:
+        verdict = learner.search(7, guide)
+    return verdict
+
+
+@cache
+def solved_by_milp(seed):
+    """Beyond enumeration, yet deep enough for the search to branch and learn."""
+    shop = (
+        irregular_shop(seed, 7, 4)
+        if seed % 2
+        else sb.generate("job_shop", jobs=6, machines=5, seed=seed)
+    )
+    result = sb.solve(shop, "manne", warm_start=False, presolve=False)
+    assert result.status == "optimal"
+    return shop, result.objective
+
+
+def test_presolve_keeps_every_schedule_within_the_cutoff():
+    narrowed = refuted = 0
+    for shop, optimum in tiny_instances("job_shop", 150):
+        least = int(optimum * shop.scale)
+        refuted += presolve(shop, least - 1, Control(), 1.0) is None
+        timed = [
+            (sb.check(shop, s) * shop.scale, s.left_shifted_ticks())
+            for s in enumerate_schedules(shop)
+        ]
+        for cutoff in (least, least + 1, least + 4):
+            windows = presolve(shop, cutoff, Control(), 1.0)
+            narrowed += list(windows.head) != list(shop.head)
+            for makespan, start in (entry for entry in timed if entry[0] <= cutoff):
+                for a, duration in enumerate(shop.duration):
+                    assert windows.head[a] <= start[a] <= makespan - windows.tail[a] - duration
+                    for b in shop.rivals(a):
+                        assert start[a] < start[b] or not windows.precedes(a, b)
+                        assert start[a] + duration - start[b] <= windows.overhang(a, b)
+    assert narrowed > 100
+    assert refuted > 140
+
+
+@pytest.mark.parametrize("name", ["shaving", "learning"])
+def test_the_complete_methods_reach_the_enumerated_optimum(name):
+    for shop, optimum in tiny_instances("job_shop", 150):
+        assert sb.bound(shop, name).bound == optimum
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_both_searches_agree_with_the_milp(seed):
+    instance, optimum = solved_by_milp(seed)
+    shop = shop_arrays(instance)
+    learner, engine = Learner(shop, RUNNING, seed), Engine(shop, RUNNING)
+    for horizon in (optimum + 9, optimum):
+        verdict = learner.begin(horizon) if horizon > optimum else learner.shorten(horizon)
+        assert decide(learner, verdict) is Verdict.SCHEDULED
+        assert sb.check(instance, schedule_of(instance, learner.order())) <= horizon
+        assert engine.propagate(horizon) is Verdict.OPEN
+        assert finish(engine.shave(depth=999)) is Verdict.SCHEDULED
+        assert sb.check(instance, schedule_of(instance, engine.order())) <= horizon
+    assert decide(learner, learner.shorten(optimum - 1)) is Verdict.REFUTED
+    if engine.propagate(optimum - 1) is Verdict.OPEN:
+        assert finish(engine.shave(depth=999)) is Verdict.REFUTED
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_learned_nogood_is_true_of_a_schedule_within_the_horizon(seed):
+    """The schedules come from the tabu search, and the guide leads away from them."""
+    instance = sb.generate("job_shop", jobs=10, machines=10, seed=seed)
+    shop = shop_arrays(instance)
+    found = [sb.search(instance, iterations=2, seed=other) for other in range(4)]
+    horizon = sorted(result.objective for result in found)[1]
+    learner = Learner(shop, RUNNING, seed)
+    assert decide(learner, learner.begin(horizon)) is Verdict.SCHEDULED
+
+    store, ends = learner.store, learner.state.ends
+    nogoods = store.nogoods[: store.at["nogoods"][0]]
+    assert len(nogoods) > 10
+    for start in (starts_of(result.solution) for result in found if result.objective <= horizon):
+        value = (start[ends[:, 0]] < start[ends[:, 1]]).astype(int)
+        value[: 2 * len(start)] = np.column_stack(
+            [start, horizon - start - shop.duration[:-1]]
+        ).ravel()
+        holds = (
+            value[store.literals["variable"][: store.at["literals"][0]]]
+            >= store.literals["value"][: store.at["literals"][0]]
+        )
+        assert not np.logical_and.reduceat(holds, nogoods["first"]).any()
+
+
+def test_a_full_trail_proves_nothing():
+    instance, optimum = solved_by_milp(0)
+    for room in range(62, 200, 3):
+        learner = Learner(shop_arrays(instance), RUNNING, 0)
+        learner.state = learner.state._replace(trail=learner.state.trail[:room].copy())
+        assert decide(learner, learner.begin(optimum)) is not Verdict.REFUTED
+        if learner.propagate(optimum) is Verdict.OPEN:
+            assert finish(learner.shave(depth=3)) is not Verdict.REFUTED
+        assert room > 62 or not learner.sound
+
+
+def test_a_small_store_of_nogoods_still_decides(monkeypatch):
+    monkeypatch.setattr("shopbound.bounds.job_shop.engine.learner._CAPACITY", 150)
+    learner = Learner(shop_arrays(sb.load("ta01")), RUNNING, 0)
+    assert decide(learner, learner.begin(1230)) is Verdict.REFUTED
+    assert learner.conflicts > 150
+
+
+def test_durations_beyond_the_engine_leave_the_simple_bounds():
+    shop = sb.JobShop([[(0, 2**40), (1, 1)], [(0, 2**40), (1, 2)]])
+    assert {sb.bound(shop, name).bound for name in ("propagation", "shaving", "learning")} == {
+        2**41 + 1
+    }
+    assert presolve(shop, 2**41 + 1, Control(), 1.0).head == list(shop.head)
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("ft06", 55), ("la19", 842), ("orb07", 397), ("ft10", 930)]
+)
+def test_classic_instances_are_proved_at_their_published_optima(data, name, optimum):
+    assert sb.bound(name, "learning", time_limit=None).bound == optimum

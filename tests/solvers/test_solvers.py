@@ -1,0 +1,136 @@
+"""The solver interface on programs that have nothing to do with scheduling."""
+
+import os
+import random
+import signal
+import sys
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import shopbound as sb
+from shopbound.solvers.compiler import compile_model
+from shopbound.solvers.interface import follow, require_solver, solve_program
+from shopbound.solvers.process import SolverProcess
+from shopbound.solvers.program import Request
+from tests.support import NO_WORK
+
+
+def covering(items=25, offset=0):
+    """A knapsack cover whose optimum is known by dynamic programming."""
+    rng = random.Random(1)
+    weight = [rng.randint(100, 200) for _ in range(items)]
+    price = [w + rng.randint(0, 9) for w in weight]
+    demand = sum(weight) // 2
+    cheapest = [0] + [10**9] * demand
+    for w, p in zip(weight, price, strict=True):
+        cheapest = [min(c, cheapest[max(0, d - w)] + p) for d, c in enumerate(cheapest)]
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(items), domain=pyo.Binary)
+    m.unused = pyo.Var(bounds=(2, 5))
+    m.cover = pyo.Constraint(expr=pyo.quicksum(w * m.x[i] for i, w in enumerate(weight)) >= demand)
+    m.cost = pyo.Objective(expr=offset + pyo.quicksum(p * m.x[i] for i, p in enumerate(price)))
+    return compile_model(m), offset + cheapest[demand]
+
+
+def hard_program():
+    return compile_model(sb.build(sb.generate("job_shop", jobs=12, machines=10), "manne")).program
+
+
+def test_no_relative_gap_passes_for_optimal(solver):
+    built, optimum = covering(offset=5_000_000)
+    outcome = solve_program(solver, Request(built.program))
+    assert outcome.status == "optimal"
+    assert outcome.bound == pytest.approx(optimum, abs=1e-3)
+    assert built.program.objective(outcome.point) == pytest.approx(optimum, abs=1e-3)
+
+
+def test_a_cutoff_is_enforced(solver):
+    built, optimum = covering(12)
+    outcomes = [
+        solve_program(solver, Request(built.program.with_cutoff(optimum + d))) for d in (-1, 0)
+    ]
+    assert [outcome.status for outcome in outcomes] == ["infeasible", "optimal"]
+
+
+def test_a_solver_that_does_no_work_holds_the_start_and_nothing_else(solver):
+    built, optimum = covering()
+    start = np.ones(len(built.program.cost))
+    held = solve_program(solver, Request(built.program, start, options=NO_WORK[solver])).point
+    assert held == pytest.approx(start)
+    without = solve_program(solver, Request(built.program, options=NO_WORK[solver])).point
+    assert without is None or built.program.objective(without) > optimum
+
+
+def test_the_thread_count_may_change_between_solves(solver):
+    built, optimum = covering(12)
+    for threads in (1, 2, 1):
+        outcome = solve_program(solver, Request(built.program, threads=threads, seed=threads))
+        assert (outcome.status, round(outcome.bound)) == ("optimal", optimum)
+
+
+def test_each_solve_has_its_own_time_limit(solver):
+    assert solve_program(solver, Request(hard_program(), time_limit=1.5)).status == "stopped"
+    assert (
+        solve_program(solver, Request(covering(5)[0].program, time_limit=1.4)).status == "optimal"
+    )
+
+
+def test_variables_in_no_row_get_a_value(solver):
+    built, _ = covering(5)
+    built.load(solve_program(solver, Request(built.program)).point)
+    assert built.model.unused.value == 2
+
+
+def test_an_empty_model_and_a_contradiction(solver):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(initialize=1)
+    m.x.fix()
+    m.cost = pyo.Objective(expr=7 * m.x)
+    assert solve_program(solver, Request(compile_model(m).program)).bound == 7
+    m.never = pyo.Constraint(expr=m.x >= 2)
+    assert solve_program(solver, Request(compile_model(m).program)).status == "infeasible"
+
+
+def test_points_and_bounds_arrive_while_the_solver_runs_and_it_can_be_left(solver):
+    program, seen = hard_program(), set()
+    with SolverProcess.acquire(solver) as process:
+        for update in follow(process, Request(program, time_limit=120), shared=True):
+            assert update.status == "running"
+            seen |= {"point"} if update.point is not None else set()
+            seen |= {"bound"} if update.bound > 0 else set()
+            if len(seen) == 2:
+                break
+    process._child.wait(10)
+    assert not process._child.is_running()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_a_crash_is_an_error_and_the_next_solve_works(solver):
+    with SolverProcess.acquire(solver) as process:
+        updates = follow(process, Request(hard_program()))
+        next(updates)
+        os.kill(process._child.pid, signal.SIGKILL)
+        with pytest.raises(sb.SolverError, match=f"{solver} crashed"):
+            list(updates)
+    assert solve_program(solver, Request(covering(5)[0].program)).status == "optimal"
+
+
+def test_a_solver_log_does_not_disturb_the_results(solver):
+    built, optimum = covering(5)
+    loud = {"highs": {"output_flag": True}, "scip": {"display/verblevel": 4}}[solver]
+    assert round(solve_program(solver, Request(built.program, options=loud)).bound) == optimum
+
+
+def test_unknown_options_and_solvers_are_refused(solver):
+    with pytest.raises(sb.InputError, match="option colour = 1"):
+        require_solver(solver, {"colour": 1})
+    with pytest.raises(sb.InputError, match="valid names: highs, scip"):
+        require_solver("cplex")
+
+
+def test_a_missing_solver_names_its_package(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyscipopt", None)
+    with pytest.raises(sb.SolverError, match=r"pip install pyscipopt.*'highs'"):
+        require_solver("scip")
