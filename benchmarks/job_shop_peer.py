@@ -69,9 +69,7 @@ def summarise(rows: pd.DataFrame) -> None:
     for peer in seconds.columns.drop("shopbound"):
         both = seconds[["shopbound", peer]].dropna()
         ours, theirs = np.exp(np.log(both + _SHIFT).mean()) - _SHIFT
-        print(
-            f"proved with {peer}: {len(both)}; shifted geometric mean {ours:.3f} s against {theirs:.3f} s"
-        )
+        print(f"{len(both)} proved with {peer}: {ours:.3f} s against {theirs:.3f} s (shifted mean)")
     print("bounds above a best known makespan:", int((rows.bound > rows.best_known).sum()))
 
 

@@ -36,6 +36,9 @@ def solve(
     ] = None,
     no_warm_start: Annotated[bool, Option("--no-warm-start", help="Run no heuristic.")] = False,
     presolve: Annotated[bool, Option(help="Use combinatorial bounds and reductions.")] = True,
+    bounds: Annotated[
+        bool | None, Option(help="Run the combinatorial bounds. Default: as presolve.")
+    ] = None,
     incumbent_as: Annotated[
         str | None, Option(metavar="start|cutoff|both", help="How the solver gets the incumbent.")
     ] = None,
@@ -62,6 +65,7 @@ def solve(
             start = sb.read_solution(instance, warm_start)
         return sb.solve(
             *(instance, formulation, solver, start, presolve, cutoff, time_limit, threads, seed),
+            bounds=bounds,
             incumbent_as=incumbent_as,  # type: ignore[arg-type]
             solver_options=o.keywords(solver_option),
             **progress,

@@ -72,6 +72,7 @@ class Milp:
         shared: bool,
     ) -> None:
         self._instance, self._board, self._settings = instance, board, settings
+        self._entry = catalog.entry(instance)
         self._may_begin, self._shared = may_begin, shared
         self.formulation = settings.formulation
         self.phases: dict[str, float] = defaultdict(float)
@@ -97,6 +98,9 @@ class Milp:
             incumbent, ceiling = board.solution, board.ceiling
             is_start = settings.incumbent_as != "cutoff" and board.admits_incumbent
             cutoff = board.upper if is_start else ceiling
+        wanted = [settings.formulation] if settings.formulation else self._entry.defaults
+        if not any(f.reducible for f in wanted) and not self._choose_formulation(Scope(cutoff)):
+            return False
         scope = self._presolved(cutoff)
         if scope is None or not self._choose_formulation(scope):
             return False
@@ -119,7 +123,7 @@ class Milp:
 
     def _presolved(self, cutoff: int | None) -> Scope | None:
         """The scope of the model; None if presolve alone shows that nothing is in it."""
-        presolve, control = catalog.entry(self._instance).presolve, self._board.control
+        presolve, control = self._entry.presolve, self._board.control
         if presolve is None or not self._settings.presolve:
             return Scope(cutoff)
         with self._timed("presolve"):

@@ -49,7 +49,7 @@ def tabu(
 
 
 class _Plan(NamedTuple):
-    index: int
+    iteration: int
     parents: tuple[Elite, Elite, int] | None
 
 
@@ -85,20 +85,20 @@ class _Search:
             if plan is None:
                 yield IDLE
                 continue
-            rng = stream(run.seed, plan.index)
+            rng = stream(run.seed, plan.iteration)
             begin(walk, graph, load(shop, graph, self._first_order(plan, rng)))
             going = True
             while going:
                 going = advance(shop, graph, walk, rng, next(batches), self._patience)
-                report(plan.index)
+                report(plan.iteration)
                 yield None
-            self._merge(plan.index, int(walk.at["best"][0]), walk.best_order.copy())
+            self._merge(plan.iteration, int(walk.at["best"][0]), walk.best_order.copy())
 
     def _first_order(self, plan: _Plan, rng: Stream) -> Ints:
-        if plan.index == 0:
+        if plan.iteration == 0:
             return np.argsort(starts_of(dispatch(self._instance)), kind="stable")
         if plan.parents is None:
-            return self._random_order(np.random.default_rng([self._run.seed, plan.index]))
+            return self._random_order(np.random.default_rng([self._run.seed, plan.iteration]))
         origin, goal, distance = plan.parents
         order = origin.order.copy()
         approach(self._shop, order, goal.rank, distance // 2, rng, self._run.halt)

@@ -75,10 +75,10 @@ def _learn(state: State, store: Nogoods, work: Analysis) -> None:
 @inlined
 def _choose(state: State, work: Analysis, pairs: Variables, guide: Ints) -> int:
     """An order for the open pair that has had most to do with recent failures; -1 if none."""
-    best, most = -1, -1.0
+    best, most = np.int64(-1), -1.0
     for order in pairs:
         if work.activity[order >> 1] > most and is_open(state, order):
             best, most = np.int64(order), work.activity[order >> 1]
     if best < 0 or guide[state.ends[best, 0]] < guide[state.ends[best, 1]]:
-        return best
-    return best ^ 1
+        return int(best)
+    return int(best ^ 1)
