@@ -1,0 +1,36 @@
+"""The arc diagram of an arrangement: nodes on a line, and a half circle for each edge."""
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from shopbound.instances.linear_arrangement import Arrangement
+from shopbound.plots.figures import colour, literal, new_figure
+
+_MOST_LABELS = 80
+
+
+def draw(arrangement: Arrangement) -> Figure:
+    graph, position = arrangement.instance, arrangement.positions()
+    ends = np.array([(position[u], position[v]) for u, v in graph.edges]).reshape(-1, 2)
+    middle, length = ends.mean(axis=1, keepdims=True), np.abs(np.diff(ends))
+    angle = np.linspace(0, np.pi, 41)
+    arcs = np.stack([middle + length / 2 * np.cos(angle), length * np.sin(angle)], axis=2)
+
+    figure = new_figure(min(13.0, 5 + 0.25 * graph.nodes), 4.5)
+    axes = figure.add_subplot()
+    axes.add_collection(LineCollection(list(arcs), colors=[colour(0)], linewidths=1, alpha=0.6))
+    places = range(1, graph.nodes + 1)
+    axes.scatter(places, [0] * graph.nodes, min(40, 2000 / graph.nodes), "0.15", zorder=3)
+    top = length.max(initial=1)
+    axes.set(xlim=(0.5, graph.nodes + 0.5), ylim=(-0.04 * top, 1.05 * top))
+    axes.set(xlabel="position", ylabel="edge length")
+    if graph.nodes <= _MOST_LABELS:
+        names = [literal(graph.node_label(node)) for node in arrangement.order]
+        is_crowded = graph.nodes * max(map(len, names)) > 110
+        axes.set_xticks(places, names, rotation=90 * is_crowded, size=8)
+        axes.set_xlabel("node")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure
