@@ -1,0 +1,43 @@
+"""Proofs for small lines, by branch and bound."""
+
+from shopbound.bounds.base import Prover
+from shopbound.bounds.flow_line.simple import job_bound
+from shopbound.bounds.flow_line.tree import EXHAUSTED, FOUND, JOB, MACHINE, explore, new_tree
+from shopbound.bounds.flow_line.windows import least_setups, open_windows
+from shopbound.heuristics.flow_line.arrays import line_arrays
+from shopbound.instances.flow_line import FlowLine, LineSchedule
+from shopbound.runtime.compiled import Ints
+from shopbound.runtime.scheduler import Steps, paced
+
+MOST_JOBS = 10
+"""With more, the tree rarely ends, and its time is better spent on the search."""
+
+
+def branching_bound(instance: FlowLine, prover: Prover[LineSchedule]) -> Steps:
+    """Look for a schedule below the incumbent until none is left."""
+    prover.prove(job_bound(instance))
+    if instance.num_jobs > MOST_JOBS:
+        return
+    line, ceiling = line_arrays(instance), instance.horizon
+    tree = new_tree(line, open_windows(instance).tail.T.copy(), least_setups(instance).T.copy())
+    for steps in paced(first=256):
+        status = FOUND
+        while status == FOUND:
+            wanted = prover.board.ceiling
+            ceiling = ceiling if wanted is None else max(-1, min(ceiling, wanted))
+            status = explore(line, tree, ceiling, steps)
+            if status == FOUND:
+                prover.offer(_schedule(instance, tree.stack[: tree.depth[0]]))
+                yield None
+        if status == EXHAUSTED:
+            prover.prove(ceiling + 1)
+            return
+        yield None
+
+
+def _schedule(instance: FlowLine, stack: Ints) -> LineSchedule:
+    sequences: list[list[int]] = [[] for _ in range(instance.num_machines)]
+    for machine, job in stack[:, [MACHINE, JOB]].tolist():
+        if job < instance.num_jobs:
+            sequences[machine].append(job)
+    return LineSchedule(instance, sequences)

@@ -1,0 +1,225 @@
+"""NEH and iterated greedy for the flow line (Siqueira, Souza and Souza, section 4)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from shopbound.errors import look_up
+from shopbound.heuristics.base import Run
+from shopbound.heuristics.flow_line.arrays import (
+    Line,
+    copy,
+    line_arrays,
+    longest_first,
+    mean_times,
+    move,
+)
+from shopbound.heuristics.flow_line.critical import close, critical_path
+from shopbound.heuristics.flow_line.insertion import Desk, decode, insert, new_desk
+from shopbound.heuristics.flow_line.plan import Plan, new_plan, schedule_of, unfold
+from shopbound.instances.flow_line import FlowLine, LineSchedule
+from shopbound.instances.values import exact, whole
+from shopbound.runtime.compiled import Flags, Ints, halted, inlined, kernel
+from shopbound.runtime.scheduler import Steps, paced
+from shopbound.runtime.streams import Stream, below, shuffle, uniform
+
+
+class Rules(NamedTuple):
+    """The parameters of Algorithm 1; the temperature is in ticks."""
+
+    removed: int
+    temperature: float
+    block: int
+    roulette: bool
+
+
+class Orders(NamedTuple):
+    """The orders of one chain. ``makespans`` are those of ``current`` and ``best``."""
+
+    current: Ints
+    best: Ints
+    candidate: Ints
+    spare: Ints
+    turns: Ints
+    fitness: Ints
+    makespans: Ints
+
+
+def neh(instance: FlowLine, run: Run[LineSchedule]) -> list[Steps]:
+    """Section 4.3: insert each job in its best place, those with the longest mean time first."""
+    return [OrderSearch(instance, line_arrays(instance), run, 0).construct()]
+
+
+def iterated_greedy(
+    instance: FlowLine,
+    run: Run[LineSchedule],
+    removed: int = 6,
+    temperature: float = 0.5,
+    idle_iterations: int | None = 300,
+    destruction: str = "roulette",
+    block: int = 2,
+) -> list[Steps]:
+    """Algorithm 1. An iteration is one destruction, reconstruction and local search."""
+    line = line_arrays(instance)
+    rules = Rules(
+        whole(removed, "removed", least=1),
+        scaled_temperature(line, float(exact(temperature, "temperature"))),
+        whole(block, "block", least=1),
+        look_up("destruction", destruction, {"roulette": True, "random": False}),
+    )
+    patience = math.inf if idle_iterations is None else whole(idle_iterations, "idle_iterations")
+
+    def chain(index: int, rng: Stream) -> Steps:
+        search = OrderSearch(instance, line, run, index)
+        yield from search.construct()
+        yield from search.improve(rules, rng, run.iterations, patience)
+
+    return run.chains(chain)
+
+
+def scaled_temperature(line: Line, factor: float) -> float:
+    """The factor times a tenth of the mean time of an operation."""
+    return factor * float(mean_times(line).mean()) / 10
+
+
+class OrderSearch:
+    """One chain of the search. It reports each new best order, after the closing search."""
+
+    def __init__(self, instance: FlowLine, line: Line, run: Run[LineSchedule], rank: int) -> None:
+        self._instance, self._line, self._run, self._rank = instance, line, run, rank
+        self._desk, self._plan = new_desk(line), new_plan(line)
+        self._path = np.zeros((line.jobs + line.stages, 2), np.int64)
+        self._orders = Orders(*(longest_first(line) for _ in range(6)), np.zeros(2, np.int64))
+        self._has_descended = False
+
+    def construct(self) -> Steps:
+        """NEH. The sorted order is reported only if the time ends first."""
+        line, order = self._line, self._orders.best
+        size = 1
+        try:
+            for count in paced(line.jobs - 1):
+                for _ in range(count):
+                    size += 1
+                    if not self._run.halt[0]:
+                        insert(line, self._desk, order[:size], 1, self._run.halt)
+                yield None
+        finally:
+            self._report(self.unfold_best(self._plan))
+
+    def improve(self, rules: Rules, rng: Stream, iterations: int | None, patience: float) -> Steps:
+        """Go on for so many iterations, or until ``patience`` in a row have gained nothing."""
+        line, desk, orders, halt = self._line, self._desk, self._orders, self._run.halt
+        if not self._has_descended:
+            self._has_descended = True
+            start = decode(line, desk, orders.best)
+            orders.makespans[:] = descend(line, desk, orders, orders.best, start, rules, rng, halt)
+            orders.current[:] = orders.best
+            self._close()
+        idle = 0
+        for count in paced(iterations):
+            for _ in range(count):
+                if idle >= patience or halt[0]:
+                    return
+                idle += 1
+                if iterate(line, desk, orders, self._plan, self._path, rules, rng, halt):
+                    idle = 0
+                    self._close()
+            yield None
+
+    def unfold_best(self, plan: Plan) -> int:
+        """Fill a plan from the best order; return its makespan."""
+        decode(self._line, self._desk, self._orders.best)
+        return unfold(self._line, self._orders.best, self._desk.machine, plan)
+
+    def _close(self) -> None:
+        makespan = self.unfold_best(self._plan)
+        self._report(close(self._line, self._plan, makespan, self._path, self._run.halt))
+
+    def _report(self, makespan: int) -> None:
+        self._run.report(makespan, lambda: schedule_of(self._instance, self._plan), self._rank)
+
+
+@kernel
+def iterate(
+    line: Line,
+    desk: Desk,
+    orders: Orders,
+    plan: Plan,
+    path: Ints,
+    rules: Rules,
+    rng: Stream,
+    halt: Flags,
+) -> bool:
+    """Lines 6 to 25 of Algorithm 1; return whether there is a new best order."""
+    order, makespans = orders.candidate, orders.makespans
+    copy(orders.current, order)
+    for job in range(line.jobs):
+        orders.fitness[job] = 1
+    if rules.roulette:
+        decode(line, desk, order)
+        unfold(line, order, desk.machine, plan)
+        for step in range(critical_path(line, plan, path)):
+            orders.fitness[path[step, 1]] += 1
+
+    removed, makespan = min(rules.removed, line.jobs), 0
+    for gone in range(removed):
+        move(order, _spin(order[: line.jobs - gone], orders.fitness, rng), line.jobs - 1)
+    for size in range(line.jobs - removed + 1, line.jobs + 1):
+        makespan = insert(line, desk, order[:size], np.int64(1), halt)
+    makespan = descend(line, desk, orders, order, makespan, rules, rng, halt)
+
+    if makespan - makespans[0] <= -rules.temperature * math.log(1 - uniform(rng)):
+        copy(order, orders.current)
+        makespans[0] = makespan
+    if makespan >= makespans[1]:
+        return False
+    copy(order, orders.best)
+    makespans[1] = makespan
+    return True
+
+
+@inlined
+def _spin(jobs: Ints, fitness: Ints, rng: Stream) -> int:
+    """The place of a job drawn in proportion to its fitness."""
+    total = 0
+    for job in jobs:
+        total += fitness[job]
+    ball, place = below(rng, total), 0
+    while ball >= fitness[jobs[place]]:
+        ball -= fitness[jobs[place]]
+        place += 1
+    return place
+
+
+@kernel
+def descend(
+    line: Line,
+    desk: Desk,
+    orders: Orders,
+    order: Ints,
+    makespan: int,
+    rules: Rules,
+    rng: Stream,
+    halt: Flags,
+) -> int:
+    """Section 4.4: reinsert single jobs in random order until none gains, then blocks likewise."""
+    for width in range(1, min(rules.block + 1, line.jobs)):
+        improved = True
+        while improved and not halted(halt):
+            improved = False
+            shuffle(rng, orders.turns)
+            for job in orders.turns:
+                place = 0
+                while order[place] != job:
+                    place += 1
+                if place + width > line.jobs or halted(halt):
+                    continue
+                copy(order, orders.spare)
+                for _ in range(width):
+                    move(orders.spare, place, line.jobs - 1)
+                moved = insert(line, desk, orders.spare, width, halt)
+                if moved < makespan:
+                    copy(orders.spare, order)
+                    makespan, improved = moved, True
+    return makespan

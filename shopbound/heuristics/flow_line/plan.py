@@ -1,0 +1,174 @@
+"""The full representation: a sequence for every machine, with heads and tails.
+
+All arcs stay in a stage or lead to a later one. So any sequences are feasible, and a change in some
+stages leaves the heads before them and the tails after them as they are.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shopbound.heuristics.flow_line.arrays import NEVER, Line, copy, end_of, move, setups
+from shopbound.instances.flow_line import FlowLine, LineSchedule
+from shopbound.runtime.compiled import Ints, inlined, kernel
+
+
+class Plan(NamedTuple):
+    """Sequences and their times.
+
+    Attributes
+    ----------
+    sequence, count, free
+        By machine: its jobs, their number, and its last end or 0.
+    machine, end, tail
+        By stage and job: the machine or -1, the end, and the longest path from the start.
+    ready, rest
+        By stage and job, with one more row: when the job is ready for that stage or a later one,
+        and the longest path from that moment.
+    """
+
+    sequence: Ints
+    count: Ints
+    free: Ints
+    machine: Ints
+    end: Ints
+    tail: Ints
+    ready: Ints
+    rest: Ints
+
+
+def new_plan(line: Line) -> Plan:
+    """A plan with no operation in it."""
+    machines, rows = len(line.release), (line.stages + 1, line.jobs)
+    shapes = [(machines, line.jobs), machines, machines, *[rows] * 5]
+    plan = Plan(*(np.zeros(shape, np.int64) for shape in shapes))
+    plan.machine[:], plan.rest[:] = -1, -NEVER
+    return plan
+
+
+def schedule_of(instance: FlowLine, plan: Plan) -> LineSchedule:
+    """The solution that a complete plan stands for."""
+    rows = zip(plan.sequence, plan.count, strict=True)
+    return LineSchedule(instance, [jobs[:count].tolist() for jobs, count in rows])
+
+
+@kernel
+def unfold(line: Line, order: Ints, machine: Ints, plan: Plan) -> int:
+    """Fill a plan from one order for all stages and a machine by stage and job; time it."""
+    for m in range(len(plan.count)):
+        plan.count[m] = 0
+    makespan = 0
+    for stage in range(line.stages):
+        for job in order:
+            plan.machine[stage, job] = -1
+            if line.shortest[stage, job] >= 0:
+                put(plan, stage, job, machine[stage, job], plan.count[machine[stage, job]])
+        makespan = max(makespan, forward(line, plan, stage))
+    return makespan
+
+
+@inlined
+def put(plan: Plan, stage: int, job: int, machine: int, place: int) -> None:
+    """Insert an operation."""
+    plan.sequence[machine, plan.count[machine]] = job
+    move(plan.sequence[machine], plan.count[machine], place)
+    plan.count[machine] += 1
+    plan.machine[stage, job] = machine
+
+
+@inlined
+def place_of(plan: Plan, machine: int, job: int) -> int:
+    """A job's index in its machine's sequence."""
+    place = 0
+    while plan.sequence[machine, place] != job:
+        place += 1
+    return place
+
+
+@inlined
+def take(plan: Plan, stage: int, job: int) -> None:
+    """Remove an operation."""
+    machine = plan.machine[stage, job]
+    plan.count[machine] -= 1
+    move(plan.sequence[machine], place_of(plan, machine, job), plan.count[machine])
+    plan.machine[stage, job] = -1
+
+
+@kernel
+def copy_stages(line: Line, source: Plan, target: Plan, low: int, high: int) -> None:
+    """Copy the sequences, but not the times, of the stages from ``low`` up to ``high``."""
+    for stage in range(low, high):
+        copy(source.machine[stage], target.machine[stage])
+    for machine in range(line.first[low], line.first[high]):
+        target.count[machine] = source.count[machine]
+        copy(source.sequence[machine, : source.count[machine]], target.sequence[machine])
+
+
+@inlined
+def forward_machine(line: Line, plan: Plan, stage: int, machine: int) -> None:
+    """Time a machine's jobs."""
+    previous, free = line.jobs, line.release[machine]
+    for place in range(plan.count[machine]):
+        job = plan.sequence[machine, place]
+        free = end_of(line, machine, previous, free, job, plan.ready[stage, job])
+        plan.end[stage, job], plan.ready[stage + 1, job] = free, free + line.lag[machine, job]
+        previous = job
+    plan.free[machine] = free if plan.count[machine] else 0
+
+
+@kernel
+def forward(line: Line, plan: Plan, stage: int) -> int:
+    """Time a stage, given when the jobs are ready for it; return its latest end. O(n)."""
+    copy(plan.ready[stage], plan.ready[stage + 1])
+    latest = 0
+    for machine in range(line.first[stage], line.first[stage + 1]):
+        forward_machine(line, plan, stage, machine)
+        latest = max(latest, plan.free[machine])
+    return latest
+
+
+@inlined
+def backward_machine(line: Line, plan: Plan, stage: int, machine: int) -> int:
+    """Set the tails of a machine's jobs; return the longest path from its release."""
+    onward = 0
+    for place in range(plan.count[machine] - 1, -1, -1):
+        job = plan.sequence[machine, place]
+        previous = plan.sequence[machine, place - 1] if place else line.jobs
+        setup, attached = setups(line, machine, previous, job)
+        by_job = line.lag[machine, job] + plan.rest[stage + 1, job]
+        tail = line.time[machine, job] + max(onward, by_job)
+        plan.tail[stage, job], plan.rest[stage, job], onward = tail, attached + tail, setup + tail
+    return line.release[machine] + onward if plan.count[machine] else 0
+
+
+@kernel
+def backward(line: Line, plan: Plan, stage: int) -> int:
+    """Set a stage's tails, given the next one's; return the longest path from a release. O(n)."""
+    copy(plan.rest[stage + 1], plan.rest[stage])
+    longest = 0
+    for machine in range(line.first[stage], line.first[stage + 1]):
+        longest = max(longest, backward_machine(line, plan, stage, machine))
+    return longest
+
+
+@kernel
+def open_window(line: Line, plan: Plan, low: int, high: int) -> int:
+    """Prepare for changes in the stages ``low`` up to ``high``; return the longest path that
+    lies wholly before or wholly after them."""
+    outside = 0
+    for stage in range(low):
+        outside = max(outside, forward(line, plan, stage))
+    for stage in range(line.stages - 1, high - 1, -1):
+        outside = max(outside, backward(line, plan, stage))
+    return outside
+
+
+@inlined
+def makespan_of(line: Line, plan: Plan, low: int, high: int, outside: int) -> int:
+    """The makespan, once the stages of an open window are timed. O(n)."""
+    longest = outside
+    for machine in range(line.first[low], line.first[high]):
+        longest = max(longest, plan.free[machine])
+    for job in range(line.jobs):
+        longest = max(longest, plan.ready[high, job] + plan.rest[high, job])
+    return longest
