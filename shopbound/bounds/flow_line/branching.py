@@ -1,9 +1,9 @@
 """Proofs for small lines, by branch and bound."""
 
 from shopbound.bounds.base import Prover
+from shopbound.bounds.flow_line.propagation import new_limits
 from shopbound.bounds.flow_line.simple import job_bound
 from shopbound.bounds.flow_line.tree import EXHAUSTED, FOUND, JOB, MACHINE, explore, new_tree
-from shopbound.bounds.flow_line.windows import least_setups, open_windows
 from shopbound.heuristics.flow_line.arrays import line_arrays
 from shopbound.instances.flow_line import FlowLine, LineSchedule
 from shopbound.runtime.compiled import Ints
@@ -19,13 +19,13 @@ def branching_bound(instance: FlowLine, prover: Prover[LineSchedule]) -> Steps:
     if instance.num_jobs > MOST_JOBS:
         return
     line, ceiling = line_arrays(instance), instance.horizon
-    tree = new_tree(line, open_windows(instance).tail.T.copy(), least_setups(instance).T.copy())
+    tree, limits = new_tree(line), new_limits(instance)
     for steps in paced(first=256):
         status = FOUND
         while status == FOUND:
             wanted = prover.board.ceiling
             ceiling = ceiling if wanted is None else max(-1, min(ceiling, wanted))
-            status = explore(line, tree, ceiling, steps)
+            status = explore(line, tree, limits, ceiling, steps)
             if status == FOUND:
                 prover.offer(_schedule(instance, tree.stack[: tree.depth[0]]))
                 yield None

@@ -1,5 +1,7 @@
 """The job, stage and machine bounds, each about as fast as reading the data."""
 
+from typing import Any
+
 import numpy as np
 
 from shopbound.bounds.flow_line.windows import Mask, least_allowed, least_setups, open_windows
@@ -48,7 +50,7 @@ def _shared(allowed: Mask, opening: Ints, work: Ints, tail: Ints) -> int:
     jobs, machines = allowed.any(axis=1), allowed.any(axis=0)
     most = int(min(jobs.sum(), machines.sum()))
 
-    def least_sums(values: Ints, axis: int, members: Mask) -> Ints:
+    def least_sums(values: Ints, axis: int, members: Any) -> Ints:
         return np.sort(least_allowed(values, allowed, axis)[members])[:most].cumsum()
 
     def ends(values: Ints) -> Ints:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopbound.bounds.flow_line.propagation import Front, Limits, pass_stage
 from shopbound.heuristics.flow_line.arrays import NEVER, Line, copy, end_of
 from shopbound.runtime.compiled import Ints, inlined, kernel
 
@@ -29,8 +30,6 @@ class Tree(NamedTuple):
         By stage and job, whether the operation is still to be placed; by stage, their number.
     failed, failures
         By stage, the latest vectors of ready times from which no schedule met the ceiling.
-    tail, setup
-        By machine and job: the least time after the end, and the least setup.
     """
 
     stack: Ints
@@ -45,13 +44,9 @@ class Tree(NamedTuple):
     left: Ints
     failed: Ints
     failures: Ints
-    tail: Ints
-    setup: Ints
-    opening: Ints
-    closing: Ints
 
 
-def new_tree(line: Line, tail: Ints, setup: Ints) -> Tree:
+def new_tree(line: Line) -> Tree:
     """The root."""
 
     def zeros(*shape: int) -> Ints:
@@ -73,15 +68,11 @@ def new_tree(line: Line, tail: Ints, setup: Ints) -> Tree:
         left=pending.sum(axis=1),
         failed=zeros(line.stages, _MEMORY, line.jobs),
         failures=zeros(line.stages),
-        tail=tail,
-        setup=setup,
-        opening=zeros(machines),
-        closing=zeros(machines),
     )
 
 
 @kernel
-def explore(line: Line, tree: Tree, ceiling: int, steps: int) -> int:
+def explore(line: Line, tree: Tree, limits: Limits, ceiling: int, steps: int) -> int:
     """Go on for so many steps, or until a schedule within the ceiling is on the stack.
 
     The ceiling may fall between calls, and must after a find, but may never rise.
@@ -97,7 +88,7 @@ def explore(line: Line, tree: Tree, ceiling: int, steps: int) -> int:
                 stage += 1
             if stage == line.stages:
                 return FOUND
-            is_alive = _may_succeed(line, tree, stage, ceiling)
+            is_alive = _may_succeed(line, tree, limits, stage, ceiling)
             if is_alive:
                 _choose_machine(line, tree, stage, node)
         if is_alive and _branch(line, tree, node):
@@ -184,41 +175,13 @@ def _has_failed(tree: Tree, stage: int) -> bool:
 
 
 @kernel
-def _may_succeed(line: Line, tree: Tree, first_stage: int, ceiling: int) -> bool:
+def _may_succeed(line: Line, tree: Tree, limits: Limits, first_stage: int, ceiling: int) -> bool:
     copy(tree.ready, tree.earliest)
+    front = Front(tree.free, tree.last, tree.closed, tree.pending)
     for stage in range(first_stage, line.stages):
         is_near = stage <= first_stage + 1
         if is_near and _is_untouched(line, tree, stage) and _has_failed(tree, stage):
             return False
-        if not _pass_stage(line, tree, stage, ceiling):
+        if not pass_stage(line, front, limits, stage, tree.earliest, ceiling):
             return False
     return True
-
-
-@inlined
-def _pass_stage(line: Line, tree: Tree, stage: int, ceiling: int) -> bool:
-    """Advance the earliest ready times over a stage; return whether its work fits."""
-    machines, work = range(line.first[stage], line.first[stage + 1]), 0
-    for m in machines:
-        tree.opening[m] = tree.closing[m] = NEVER
-    for job in range(line.jobs):
-        if not tree.pending[stage, job]:
-            continue
-        onward = least_work = NEVER
-        for m in machines:
-            if line.time[m, job] < 0 or tree.closed[m]:
-                continue
-            as_next = end_of(line, m, tree.last[m], tree.free[m], job, tree.earliest[job])
-            start = max(tree.free[m] + tree.setup[m, job], tree.earliest[job])
-            end = min(as_next, start + line.time[m, job])
-            if end + tree.tail[m, job] <= ceiling:
-                busy = tree.setup[m, job] + line.time[m, job]
-                onward, least_work = min(onward, end + line.lag[m, job]), min(least_work, busy)
-                tree.opening[m] = min(tree.opening[m], as_next - busy)
-                tree.closing[m] = min(tree.closing[m], tree.tail[m, job])
-        if onward == NEVER:
-            return False
-        tree.earliest[job], work = onward, work + least_work
-    for m in machines:
-        work -= max(0, min(work, ceiling - tree.opening[m] - tree.closing[m]))
-    return work == 0

@@ -1,6 +1,6 @@
 """A flow line as compiled code sees it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,10 @@ from shopbound.runtime.compiled import Floats, Ints, inlined
 
 NEVER = 2**60
 """Beyond any time, yet safe to add to one."""
+
+# Numba would compile a kernel once more for a literal argument.
+ZERO: Any = np.int64(0)
+ONE: Any = np.int64(1)
 
 
 class Line(NamedTuple):

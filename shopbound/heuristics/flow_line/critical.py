@@ -65,7 +65,7 @@ def _relocate(line: Line, plan: Plan, stage: int, job: int, makespan: int) -> in
     best_place = place_of(plan, best_machine, job)
     for machine in range(line.first[stage], line.first[stage + 1]):
         if line.time[machine, job] >= 0:
-            for place in range(plan.count[machine] + (machine != plan.machine[stage, job])):
+            for place in range(plan.length[machine] + (machine != plan.machine[stage, job])):
                 take(plan, stage, job)
                 put(plan, stage, job, machine, place)
                 forward(line, plan, stage)

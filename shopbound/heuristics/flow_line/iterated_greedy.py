@@ -8,6 +8,7 @@ import numpy as np
 from shopbound.errors import look_up
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.flow_line.arrays import (
+    ONE,
     Line,
     copy,
     line_arrays,
@@ -90,7 +91,7 @@ class OrderSearch:
         self._instance, self._line, self._run, self._rank = instance, line, run, rank
         self._desk, self._plan = new_desk(line), new_plan(line)
         self._path = np.zeros((line.jobs + line.stages, 2), np.int64)
-        self._orders = Orders(*(longest_first(line) for _ in range(6)), np.zeros(2, np.int64))
+        self._orders = Orders._make([*np.tile(longest_first(line), (6, 1)), np.zeros(2, np.int64)])
         self._has_descended = False
 
     def construct(self) -> Steps:
@@ -166,7 +167,7 @@ def iterate(
     for gone in range(removed):
         move(order, _spin(order[: line.jobs - gone], orders.fitness, rng), line.jobs - 1)
     for size in range(line.jobs - removed + 1, line.jobs + 1):
-        makespan = insert(line, desk, order[:size], np.int64(1), halt)
+        makespan = insert(line, desk, order[:size], ONE, halt)
     makespan = descend(line, desk, orders, order, makespan, rules, rng, halt)
 
     if makespan - makespans[0] <= -rules.temperature * math.log(1 - uniform(rng)):

@@ -7,9 +7,7 @@ stages outside the window are timed once for many trials.
 
 import math
 
-import numpy as np
-
-from shopbound.heuristics.flow_line.arrays import Line, setups
+from shopbound.heuristics.flow_line.arrays import ZERO, Line, setups
 from shopbound.heuristics.flow_line.plan import (
     Plan,
     backward,
@@ -63,7 +61,7 @@ def anneal_operations(
             changed = makespan_of(line, plan, low, high, outside)
             if changed < record:
                 record = changed
-                copy_stages(line, plan, best, np.int64(0), line.stages)
+                copy_stages(line, plan, best, ZERO, line.stages)
             if changed - makespan <= -temperature * math.log(1 - uniform(rng)):
                 makespan = changed
                 copy_stages(line, plan, saved, low, high)
@@ -122,7 +120,7 @@ def _cheapest_place(
     """A place costs the longest path through it, and a part of the machine time that it adds."""
     best_machine, best_place, best = -1, 0, math.inf
     for machine in range(line.first[stage], line.first[stage + 1]):
-        time, count = line.time[machine, job], plan.count[machine]
+        time, count = line.time[machine, job], plan.length[machine]
         if time < 0:
             continue
         by_job = max(0, line.lag[machine, job] + plan.rest[stage + 1, job])

@@ -18,7 +18,7 @@ class Plan(NamedTuple):
 
     Attributes
     ----------
-    sequence, count, free
+    sequence, length, free
         By machine: its jobs, their number, and its last end or 0.
     machine, end, tail
         By stage and job: the machine or -1, the end, and the longest path from the start.
@@ -28,7 +28,7 @@ class Plan(NamedTuple):
     """
 
     sequence: Ints
-    count: Ints
+    length: Ints
     free: Ints
     machine: Ints
     end: Ints
@@ -48,21 +48,21 @@ def new_plan(line: Line) -> Plan:
 
 def schedule_of(instance: FlowLine, plan: Plan) -> LineSchedule:
     """The solution that a complete plan stands for."""
-    rows = zip(plan.sequence, plan.count, strict=True)
+    rows = zip(plan.sequence, plan.length, strict=True)
     return LineSchedule(instance, [jobs[:count].tolist() for jobs, count in rows])
 
 
 @kernel
 def unfold(line: Line, order: Ints, machine: Ints, plan: Plan) -> int:
     """Fill a plan from one order for all stages and a machine by stage and job; time it."""
-    for m in range(len(plan.count)):
-        plan.count[m] = 0
+    for m in range(len(plan.length)):
+        plan.length[m] = 0
     makespan = 0
     for stage in range(line.stages):
         for job in order:
             plan.machine[stage, job] = -1
             if line.shortest[stage, job] >= 0:
-                put(plan, stage, job, machine[stage, job], plan.count[machine[stage, job]])
+                put(plan, stage, job, machine[stage, job], plan.length[machine[stage, job]])
         makespan = max(makespan, forward(line, plan, stage))
     return makespan
 
@@ -70,9 +70,9 @@ def unfold(line: Line, order: Ints, machine: Ints, plan: Plan) -> int:
 @inlined
 def put(plan: Plan, stage: int, job: int, machine: int, place: int) -> None:
     """Insert an operation."""
-    plan.sequence[machine, plan.count[machine]] = job
-    move(plan.sequence[machine], plan.count[machine], place)
-    plan.count[machine] += 1
+    plan.sequence[machine, plan.length[machine]] = job
+    move(plan.sequence[machine], plan.length[machine], place)
+    plan.length[machine] += 1
     plan.machine[stage, job] = machine
 
 
@@ -89,8 +89,8 @@ def place_of(plan: Plan, machine: int, job: int) -> int:
 def take(plan: Plan, stage: int, job: int) -> None:
     """Remove an operation."""
     machine = plan.machine[stage, job]
-    plan.count[machine] -= 1
-    move(plan.sequence[machine], place_of(plan, machine, job), plan.count[machine])
+    plan.length[machine] -= 1
+    move(plan.sequence[machine], place_of(plan, machine, job), plan.length[machine])
     plan.machine[stage, job] = -1
 
 
@@ -100,20 +100,20 @@ def copy_stages(line: Line, source: Plan, target: Plan, low: int, high: int) -> 
     for stage in range(low, high):
         copy(source.machine[stage], target.machine[stage])
     for machine in range(line.first[low], line.first[high]):
-        target.count[machine] = source.count[machine]
-        copy(source.sequence[machine, : source.count[machine]], target.sequence[machine])
+        target.length[machine] = source.length[machine]
+        copy(source.sequence[machine, : source.length[machine]], target.sequence[machine])
 
 
 @inlined
 def forward_machine(line: Line, plan: Plan, stage: int, machine: int) -> None:
     """Time a machine's jobs."""
     previous, free = line.jobs, line.release[machine]
-    for place in range(plan.count[machine]):
+    for place in range(plan.length[machine]):
         job = plan.sequence[machine, place]
         free = end_of(line, machine, previous, free, job, plan.ready[stage, job])
         plan.end[stage, job], plan.ready[stage + 1, job] = free, free + line.lag[machine, job]
         previous = job
-    plan.free[machine] = free if plan.count[machine] else 0
+    plan.free[machine] = free if plan.length[machine] else 0
 
 
 @kernel
@@ -131,14 +131,14 @@ def forward(line: Line, plan: Plan, stage: int) -> int:
 def backward_machine(line: Line, plan: Plan, stage: int, machine: int) -> int:
     """Set the tails of a machine's jobs; return the longest path from its release."""
     onward = 0
-    for place in range(plan.count[machine] - 1, -1, -1):
+    for place in range(plan.length[machine] - 1, -1, -1):
         job = plan.sequence[machine, place]
         previous = plan.sequence[machine, place - 1] if place else line.jobs
         setup, attached = setups(line, machine, previous, job)
         by_job = line.lag[machine, job] + plan.rest[stage + 1, job]
         tail = line.time[machine, job] + max(onward, by_job)
         plan.tail[stage, job], plan.rest[stage, job], onward = tail, attached + tail, setup + tail
-    return line.release[machine] + onward if plan.count[machine] else 0
+    return line.release[machine] + onward if plan.length[machine] else 0
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The default search: anneal one order for all stages, then free every operation from it."""
 
 import itertools
+import math
 import random
 from collections.abc import Generator, Iterator
 
@@ -26,6 +27,7 @@ from shopbound.runtime.streams import Stream
 
 _LEVELS = 12
 _GROWTH = 1.5
+_STEPS_PER_JOB = 10
 _WINDOWS_PER_TRIAL = 4
 # First and last temperatures, in parts of an operation's mean time with its setup.
 _JOB_HEAT = 0.25, 0.025
@@ -34,10 +36,10 @@ _FLOW_SHOP_HEAT = 0.04, 0.01
 
 
 def two_phase(instance: FlowLine, run: Run[LineSchedule]) -> list[Steps]:
-    """An iteration is one round of both phases, and each round is longer than the one before.
+    """Rounds of both phases, each longer than the one before. An iteration is ten steps a job.
 
     The second phase starts from the better of the first one's result and its own last. When the
-    rounds have grown long for the instance's size, the search begins afresh.
+    rounds have grown long for the instance's size, the second phase forgets its best.
     """
     line = line_arrays(instance)
     return run.chains(lambda index, rng: _Chain(instance, line, run, index, rng).steps())
@@ -51,6 +53,7 @@ class _Chain:
         self._rng, self._heat = rng, random.Random(int(rng[0]))
         self._plan, self._best, self._spare = (new_plan(line) for _ in range(3))
         self._record = NEVER
+        self._steps_left = _STEPS_PER_JOB * line.jobs * (run.iterations or math.inf)
         self._unit = float(mean_times(line).mean() + line.changeover[::2].mean())
         self._sweep = new_sweep(line)
         self._routing = Routing(longest_first(line), np.zeros_like(line.shortest))
@@ -58,12 +61,12 @@ class _Chain:
 
     def steps(self) -> Steps:
         yield from self._construct() if self._orders is None else self._orders.construct()
-        for trials in itertools.islice(self._rounds(), self._run.iterations):
+        for trials in itertools.takewhile(lambda _: self._steps_left, self._rounds()):
             self._keep((yield from self._first_phase(trials)))
             yield from self._second_phase(_WINDOWS_PER_TRIAL * trials)
 
     def _rounds(self) -> Iterator[int]:
-        longest = max(1, np.count_nonzero(self._line.shortest >= 0) ** 2 // 16)
+        longest = max(1, int(np.count_nonzero(self._line.shortest >= 0)) ** 2 // 16)
         while True:
             self._record, effort = NEVER, _GROWTH ** (self._rank / self._run.threads % 1)
             while effort <= _GROWTH * longest:
@@ -86,7 +89,7 @@ class _Chain:
         line = self._line
         if self._orders is not None:  # The parameters of Ruiz and Stützle (2007).
             rules = Rules(4, scaled_temperature(line, 0.4), 1, False)
-            for _ in self._orders.improve(rules, self._rng, trials, np.inf):
+            for _ in self._orders.improve(rules, self._rng, self._spend(trials), math.inf):
                 yield None
             return self._orders.unfold_best(self._plan)
         current, best, spare = (Routing(*map(np.copy, self._routing)) for _ in range(3))
@@ -113,8 +116,14 @@ class _Chain:
         hottest = heat[0] * 2 ** self._heat.uniform(-1, 1)
         for level in range(_LEVELS):
             temperature = self._unit * hottest * (heat[1] / hottest) ** (level / (_LEVELS - 1))
-            for count in paced((total + level) // _LEVELS):
+            for count in paced(self._spend((total + level) // _LEVELS)):
                 yield temperature, count
+
+    def _spend(self, wanted: int) -> int:
+        """As many of these steps as the iteration limit leaves."""
+        granted = int(min(wanted, self._steps_left))
+        self._steps_left -= granted
+        return granted
 
     def _keep(self, makespan: int) -> None:
         """Take the plan as the best, if it is."""

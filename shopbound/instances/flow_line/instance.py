@@ -117,7 +117,7 @@ class FlowLine(Instance):
         self.machines = tuple(range(*ends) for ends in pairwise(accumulate(self.stages, initial=0)))
         self.stage_of = tuple(stage for stage, group in enumerate(self.machines) for _ in group)
         self.scale = common_scale(self._values())
-        longest = max(map(abs, self._values())) * self.scale
+        longest = max(max(value, -value) for value in self._values()) * self.scale
         require_in_range(longest * (3 * jobs * len(self.stages) + 1), "the horizon", self.scale)
 
     @classmethod
