@@ -1,0 +1,183 @@
+"""Best-first dynamic programming over sets of jobs (A*; Hart, Nilsson and Raphael 1968).
+
+A *label* is a partial solution: its set of jobs as bits, a problem's own tag, the time, the cost
+so far and a bound on the total. The label with the least bound is expanded next, so that bound
+holds for the instance at every moment, and the first complete label is optimal.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shopbound.bounds.base import Prover
+from shopbound.runtime.compiled import Ints, inlined, kernel
+from shopbound.runtime.machine import free_memory
+from shopbound.runtime.scheduler import Steps, paced
+
+MOST_JOBS = 62
+DONE, TAG, TIME, COST, PARENT, _NEXT, _BEATEN = range(7)
+"""The columns of a label. Label 0 stands for none, and label 1 is the empty start."""
+BOUND, CEILING, FULL, _LABELS, _OPEN = range(5)
+"""The entries of the state: the bound of the label taken last, the largest cost of interest, ..."""
+EXHAUSTED, UNFINISHED = 0, -1
+
+_MOST_LABELS = 1 << 24
+_LABEL_BYTES = 80
+
+
+class Frontier(NamedTuple):
+    """All labels, a hash table of them by set and tag, and a heap of (bound, open label)."""
+
+    label: Ints
+    bucket: Ints
+    heap: Ints
+    state: Ints
+
+
+class Lateness(NamedTuple):
+    """How the cost of finishing a label depends on its time.
+
+    A tick later costs at most ``most``. From the time ``since`` on it costs at least ``least``.
+    """
+
+    most: int
+    least: int
+    since: int
+
+
+def best_first(
+    prover: Prover[Any],
+    jobs: int,
+    first_tag: int,
+    advance: Callable[[Frontier, int], int],
+    solution: Callable[[Ints], Any],
+) -> Steps:
+    """Search until the proof is complete or the memory is used up. The board needs a ceiling.
+
+    Parameters
+    ----------
+    advance
+        Expands so many labels; returns a complete one, `EXHAUSTED` or `UNFINISHED`.
+    solution
+        Makes a solution from the labels on a path.
+    """
+    capacity = max(4, min(_MOST_LABELS, 64 * 4**jobs, int(free_memory()) // (4 * _LABEL_BYTES)))
+    frontier = Frontier(
+        np.zeros((capacity, 7), np.int64),
+        np.zeros(1 << (capacity.bit_length() - 3), np.int64),
+        np.zeros((capacity, 2), np.int64),
+        np.array([0, 0, 0, 2, 1], np.int64),
+    )
+    frontier.label[1, TAG] = first_tag
+    frontier.heap[0] = 0, 1
+    for count in paced():
+        frontier.state[CEILING] = ceiling = min(prover.board.ceiling or 0, 1 << 62)
+        outcome = advance(frontier, count)
+        if outcome > 0:
+            prover.offer(solution(_path(frontier, outcome)))
+        prover.prove(ceiling + 1 if outcome == EXHAUSTED else int(frontier.state[BOUND]))
+        if outcome != UNFINISHED or frontier.state[FULL]:
+            return
+        yield None
+
+
+def _path(frontier: Frontier, last: int) -> Ints:
+    path = [last]
+    while path[-1] != 1:
+        path.append(frontier.label[path[-1], PARENT])
+    return frontier.label[path[::-1]]
+
+
+def jobs_in(bits: int) -> list[int]:
+    """The members of a set."""
+    return [job for job in range(MOST_JOBS) if bits >> job & 1]
+
+
+@inlined
+def has(bits: int, job: int) -> bool:
+    return bits >> job & 1 == 1
+
+
+@kernel
+def take(frontier: Frontier) -> int:
+    """Remove the open label with the least bound; `EXHAUSTED` if none is within the ceiling."""
+    heap, state = frontier.heap, frontier.state
+    while state[_OPEN] > 0 and heap[0, 0] <= state[CEILING]:
+        state[BOUND], taken = heap[0, 0], heap[0, 1]
+        state[_OPEN] -= 1
+        size, hole = state[_OPEN], 0
+        while 2 * hole + 1 < size:
+            child = 2 * hole + 1
+            if child + 1 < size and heap[child + 1, 0] < heap[child, 0]:
+                child += 1
+            if heap[child, 0] >= heap[size, 0]:
+                break
+            heap[hole, 0], heap[hole, 1] = heap[child, 0], heap[child, 1]
+            hole = child
+        heap[hole, 0], heap[hole, 1] = heap[size, 0], heap[size, 1]
+        if not frontier.label[taken, _BEATEN]:
+            return taken
+    return EXHAUSTED
+
+
+@kernel
+def put(
+    frontier: Frontier,
+    parent: int,
+    done: int,
+    tag: int,
+    time: int,
+    cost: int,
+    bound: int,
+    lateness: Lateness,
+) -> None:
+    """Add a label, unless it lies above the ceiling or one with its set and tag is as good."""
+    label, state = frontier.label, frontier.state
+    if bound > state[CEILING]:
+        return
+    key = (np.uint64(done) + np.uint64(tag) * _MIX) * _MIX
+    slot = np.int64((key ^ key >> np.uint64(29)) * _MIX >> np.uint64(36)) & len(frontier.bucket) - 1
+    before, rival = 0, frontier.bucket[slot]
+    while rival:
+        if label[rival, DONE] == done and label[rival, TAG] == tag:
+            if label[rival, COST] + _handicap(lateness, label[rival, TIME], time) <= cost:
+                return
+            if cost + _handicap(lateness, time, label[rival, TIME]) <= label[rival, COST]:
+                label[rival, _BEATEN] = 1
+                if before:
+                    label[before, _NEXT] = label[rival, _NEXT]
+                else:
+                    frontier.bucket[slot] = label[rival, _NEXT]
+        before, rival = before if label[rival, _BEATEN] else rival, label[rival, _NEXT]
+    new = state[_LABELS]
+    if new == len(label):
+        state[FULL] = 1
+        return
+    label[new, DONE], label[new, TAG], label[new, TIME], label[new, COST] = done, tag, time, cost
+    label[new, PARENT], label[new, _NEXT] = parent, frontier.bucket[slot]
+    frontier.bucket[slot], state[_LABELS] = new, new + 1
+    _open(frontier, new, max(bound, state[BOUND]))
+
+
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+
+
+@inlined
+def _handicap(lateness: Lateness, time: int, other: int) -> int:
+    """At most how much more it costs to finish from ``time`` than from ``other``."""
+    if time > other:
+        return lateness.most * (time - other)
+    return -lateness.least * max(0, other - max(time, lateness.since))
+
+
+@inlined
+def _open(frontier: Frontier, label: int, bound: int) -> None:
+    """A new label goes above those with the same bound, so that ties are searched depth first."""
+    heap, hole = frontier.heap, frontier.state[_OPEN]
+    frontier.state[_OPEN] += 1
+    while hole > 0 and heap[(hole - 1) // 2, 0] >= bound:
+        above = (hole - 1) // 2
+        heap[hole, 0], heap[hole, 1] = heap[above, 0], heap[above, 1]
+        hole = above
+    heap[hole, 0], heap[hole, 1] = bound, label

@@ -1,0 +1,16 @@
+"""Batch delivery."""
+
+from shopbound.bounds.batch_delivery import BOUNDS, presolve
+from shopbound.catalog import Entry
+from shopbound.heuristics.batch_delivery import HEURISTICS
+from shopbound.models.batch_delivery import FORMULATIONS, INEQUALITIES, JACOB_SYMMETRY, TIGHT
+
+ENTRY = Entry(
+    formulations=FORMULATIONS,
+    defaults=[TIGHT, JACOB_SYMMETRY],
+    heuristics=HEURISTICS,
+    bounds=BOUNDS,
+    inequalities=INEQUALITIES,
+    presolve=presolve,
+    milp_share=0.2,
+)

@@ -1,0 +1,23 @@
+"""The Gantt chart of a delivery plan: a row per batch, a colour per customer."""
+
+from matplotlib.figure import Figure
+
+from shopbound.instances.batch_delivery import DeliveryPlan
+from shopbound.plots.gantt import Bar, gantt
+
+
+def draw(plan: DeliveryPlan) -> Figure:
+    data, batch = plan.instance, plan.batch_of()
+    bars = [
+        Bar(batch[job], float(start), float(end), data.customer[job], data.job_label(job))
+        for job, (start, end) in zip(plan.sequence, plan.times(), strict=True)
+    ]
+    customers = data.customer_names or [f"customer {c}" for c in range(data.num_customers)]
+    figure, axes = gantt(range(len(plan.batches)), bars, "batch", customers)
+    opens = {bar.row: bar.start for bar in reversed(bars)}
+    leaves = {bar.row: bar.end for bar in bars}
+    rows, departures = list(leaves), list(leaves.values())
+    axes.hlines(rows, [opens[row] for row in rows], departures, "0.5", ":", zorder=0.9)
+    axes.plot(departures, rows, ">", color="0.15", markersize=6, clip_on=False)
+    axes.set_xlabel("time (a triangle marks a departure)")
+    return figure
