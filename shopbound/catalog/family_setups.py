@@ -1,0 +1,15 @@
+"""Family setups."""
+
+from shopbound.bounds.family_setups import BOUNDS, presolve
+from shopbound.catalog import Entry
+from shopbound.heuristics.family_setups import HEURISTICS
+from shopbound.models.family_setups import FORMULATIONS
+
+ENTRY = Entry(
+    formulations=FORMULATIONS,
+    defaults=FORMULATIONS,
+    heuristics=HEURISTICS,
+    bounds=BOUNDS,
+    presolve=presolve,
+    milp_share=0.2,
+)
