@@ -22,7 +22,7 @@ class Ranks(NamedTuple):
         Each family's least setup from another, and the families in that order.
     left
         1 for each job that is still to do.
-    count, sizes
+    tally, sizes
         The jobs left in each family; those of the families not set up for, the largest first.
     """
 
@@ -31,7 +31,7 @@ class Ranks(NamedTuple):
     entry: Ints
     by_entry: Ints
     left: Ints
-    count: Ints
+    tally: Ints
     sizes: Ints
 
 
@@ -54,8 +54,8 @@ def position_bound(data: FamilySetups) -> int:
 def remainder(jobs: Jobs, ranks: Ranks, time: int, last: int) -> int:
     """A bound on the tardiness of the jobs left, from ``time`` and the family ``last``."""
     _count_families(jobs, ranks, last)
-    at_start = last == len(ranks.count)
-    room = 0 if at_start else ranks.count[last]
+    at_start = last == len(ranks.tally)
+    room = 0 if at_start else ranks.tally[last]
     bound = opened = next_entry = next_due = 0
     for job in ranks.by_duration:
         if not ranks.left[job]:
@@ -63,7 +63,7 @@ def remainder(jobs: Jobs, ranks: Ranks, time: int, last: int) -> int:
         if room == 0 and at_start and opened == 0:
             time += _least_first_setup(jobs)
         elif room == 0:
-            while ranks.by_entry[next_entry] == last or not ranks.count[ranks.by_entry[next_entry]]:
+            while ranks.by_entry[next_entry] == last or not ranks.tally[ranks.by_entry[next_entry]]:
                 next_entry += 1
             time, next_entry = time + ranks.entry[ranks.by_entry[next_entry]], next_entry + 1
         if room == 0:
@@ -77,17 +77,17 @@ def remainder(jobs: Jobs, ranks: Ranks, time: int, last: int) -> int:
 
 @inlined
 def _count_families(jobs: Jobs, ranks: Ranks, last: int) -> None:
-    for family in range(len(ranks.count)):
-        ranks.count[family] = 0
+    for family in range(len(ranks.tally)):
+        ranks.tally[family] = 0
     for job in range(len(ranks.left)):
-        ranks.count[jobs.family[job]] += ranks.left[job]
+        ranks.tally[jobs.family[job]] += ranks.left[job]
     filled = 0
-    for family in range(len(ranks.count)):
-        if family != last and ranks.count[family]:
+    for family in range(len(ranks.tally)):
+        if family != last and ranks.tally[family]:
             place, filled = filled, filled + 1
-            while place and ranks.sizes[place - 1] < ranks.count[family]:
+            while place and ranks.sizes[place - 1] < ranks.tally[family]:
                 ranks.sizes[place], place = ranks.sizes[place - 1], place - 1
-            ranks.sizes[place] = ranks.count[family]
+            ranks.sizes[place] = ranks.tally[family]
 
 
 @inlined

@@ -6,6 +6,7 @@ import numpy as np
 
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.family_setups.arrays import (
+    NO_LIMIT,
     Jobs,
     cost_of,
     greedy_sequence,
@@ -51,7 +52,7 @@ def anneal(
     rng: Stream,
 ) -> int:
     """Try the moves ``first`` to ``stop`` - 1 of a cooling; return the best cost so far."""
-    cost = tardiness(jobs, current, np.int64(1 << 62))
+    cost = tardiness(jobs, current, NO_LIMIT)
     for move in range(first, stop):
         copy(trial, current)
         _change(jobs, trial, rng)

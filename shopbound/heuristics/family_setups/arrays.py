@@ -1,11 +1,13 @@
 """An instance as arrays for compiled code, the cost of a sequence, and a first sequence."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from shopbound.instances.family_setups import FamilySetups, SetupSequence
 from shopbound.runtime.compiled import Ints, kernel
+
+NO_LIMIT = cast(int, np.int64(1 << 62))  # Numba would compile a callee anew for a plain constant.
 
 
 class Jobs(NamedTuple):

@@ -7,15 +7,8 @@ import numpy as np
 
 from shopbound.errors import InputError
 from shopbound.heuristics.base import Run
-from shopbound.heuristics.family_setups.arrays import Jobs, job_arrays, tardiness
-from shopbound.heuristics.family_setups.moves import (
-    NO_LIMIT,
-    descend,
-    equal,
-    perturb,
-    reinsert,
-    relink,
-)
+from shopbound.heuristics.family_setups.arrays import NO_LIMIT, Jobs, job_arrays, tardiness
+from shopbound.heuristics.family_setups.moves import descend, equal, perturb, reinsert, relink
 from shopbound.heuristics.single_machine import copy
 from shopbound.instances.family_setups import FamilySetups, SetupSequence
 from shopbound.instances.values import MAX_ITEMS, proportion, shown, whole
@@ -24,6 +17,7 @@ from shopbound.runtime.scheduler import Steps
 from shopbound.runtime.streams import Stream, below, uniform
 
 _MOST_ELITE = 1000
+_QUICK_INSERTIONS = 100  # Together, so many take less than a time slice.
 
 
 class Settings(NamedTuple):
@@ -121,7 +115,7 @@ def _reporter(
     data: FamilySetups, run: Run[SetupSequence], jobs: Jobs, order: Ints, rank: int
 ) -> Callable[[], None]:
     return lambda: run.report(
-        tardiness(jobs, order, int(NO_LIMIT)), lambda: SetupSequence(data, order.tolist()), rank
+        tardiness(jobs, order, NO_LIMIT), lambda: SetupSequence(data, order.tolist()), rank
     )
 
 
@@ -129,8 +123,8 @@ def _construct(jobs: Jobs, order: Ints, report: Callable[[], None], halt: Flags)
     """NEH in place. Jobs yet to be inserted stay at the end, so it can be cut short."""
     try:
         for place in range(1, len(order)):
-            reinsert(jobs, order[: place + 1], place, int(NO_LIMIT), halt)
-            if place > 100:
+            reinsert(jobs, order[: place + 1], place, NO_LIMIT, halt)
+            if place > _QUICK_INSERTIONS:
                 yield None
     finally:
         report()

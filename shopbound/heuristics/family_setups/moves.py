@@ -1,13 +1,9 @@
 """Insertion, descent, perturbation and path relinking (Jacob 2014, 2.3.2 to 2.3.5)."""
 
-import numpy as np
-
-from shopbound.heuristics.family_setups.arrays import Jobs, tardiness
+from shopbound.heuristics.family_setups.arrays import NO_LIMIT, Jobs, tardiness
 from shopbound.heuristics.single_machine import copy, move_block, reverse
 from shopbound.runtime.compiled import Flags, Ints, halted, inlined, kernel
 from shopbound.runtime.streams import Stream, below, shuffle, uniform
-
-NO_LIMIT = np.int64(1 << 62)
 
 
 @kernel
