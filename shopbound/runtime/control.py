@@ -84,9 +84,12 @@ class Control:
             logging.getLogger(logger).removeFilter(is_not_about_the_abort)
 
     def abort(self) -> None:
-        """Raise `Aborted`, once, in every thread that is inside `abortable`."""
+        """Raise `Aborted` in every thread that is inside `abortable`.
+
+        Python swallows it if it lands in a destructor, so call again while such a thread runs on.
+        """
         with self._lock:
-            while self._abortable:
+            for thread in self._abortable:
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                    ctypes.c_ulong(self._abortable.pop()), ctypes.py_object(Aborted)
+                    ctypes.c_ulong(thread), ctypes.py_object(Aborted)
                 )

@@ -162,14 +162,14 @@ class _Scheduler:
 
     def _dismiss(self, workers: list[threading.Thread]) -> None:
         control = self._control
-        control.abort()
         # Compilation is waited for, so that it reaches the cache, unless the user is in a hurry.
         clock = time.monotonic if control.interrupted else now
         deadline = clock() + _GRACE
         try:
             for worker in workers:
                 while worker.is_alive() and clock() < deadline:
-                    worker.join(_TICK)
+                    control.abort()
+                    worker.join(_GRACE / 4)
         except KeyboardInterrupt:
             control.interrupted = True
         with self._lock:
