@@ -1,0 +1,106 @@
+"""Best-first branch and bound on the network that the Lagrangian bound leaves.
+
+A branch splits the nodes of one job in two, by group and end time. Each side is a smaller network,
+whose dual starts from the prices of its parent.
+"""
+
+import heapq
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shopbound.bounds.base import Prover
+from shopbound.bounds.parallel_machines.dual import Dual
+from shopbound.bounds.parallel_machines.network import Mask
+from shopbound.bounds.parallel_machines.root import prove_root
+from shopbound.instances.parallel_machines import MachineSequences, ParallelMachines
+from shopbound.runtime.compiled import Floats, Ints
+from shopbound.runtime.scheduler import Steps
+
+_LEAST_GAIN, _PATIENCE = 0.05, 2
+_STEP = 1.0
+
+
+class _Branch(NamedTuple):
+    """An open subproblem: its parent's bound and prices, and a bit for each root node it has."""
+
+    bound: int
+    serial: int
+    nodes: NDArray[np.uint8]
+    prices: Floats
+
+
+def branch_and_bound(shop: ParallelMachines, prover: Prover[MachineSequences]) -> Steps:
+    """Raise the least bound of the open branches until it meets the incumbent."""
+    root = yield from prove_root(shop, prover)
+    if root is None or root.refuted:
+        return
+    context, network = root.context, root.network
+    serials = itertools.count(step=-1)  # Among equal bounds, the newest branch comes first.
+    everything = np.packbits(np.ones(len(network.job), bool))
+    branches = [_Branch(root.bound, next(serials), everything, root.prices)]
+    while branches and branches[0].bound <= context.ceiling():
+        branch = heapq.heappop(branches)
+        prover.prove(branch.bound)
+        keep = np.unpackbits(branch.nodes, count=len(network.job)).view(bool)
+        step = _STEP * (context.ceiling() + 1 - branch.bound)
+        dual = Dual(context, network.restricted(keep), branch.prices, step)
+        dual.fix()
+        yield from dual.ascend(_LEAST_GAIN, _PATIENCE)
+        yield None
+        if dual.refuted or (favourites := _favourites(dual)) is None:
+            continue
+        _offer(shop, prover, dual, favourites)
+        origin = np.flatnonzero(keep)[dual.origin]
+        for side in _sides(dual):
+            keep = np.zeros(len(network.job), bool)
+            keep[origin[side]] = True
+            bound = max(branch.bound, dual.bound)
+            heapq.heappush(branches, _Branch(bound, next(serials), np.packbits(keep), dual.prices))
+    prover.prove(context.ceiling() + 1)
+
+
+def _favourites(dual: Dual) -> Ints | None:
+    """Each job's most used node; None if a job has no node left."""
+    nodes = np.flatnonzero(dual.network.job >= 0)
+    nodes = nodes[np.argsort(-dual.use[nodes], kind="stable")]
+    jobs, first = np.unique(dual.network.job[nodes], return_index=True)
+    return nodes[first] if len(jobs) == len(dual.prices) else None
+
+
+def _offer(
+    shop: ParallelMachines, prover: Prover[MachineSequences], dual: Dual, nodes: Ints
+) -> None:
+    """Hand in the schedule that these nodes form, if they do and it is a better one."""
+    network = dual.network
+    if network.cost[nodes].sum() <= dual.context.ceiling():
+        columns = (column[nodes].tolist() for column in (network.group, network.job, network.end))
+        sequences = dual.context.grid.assemble(zip(*columns, strict=True))
+        if sequences is not None:
+            prover.offer(MachineSequences(shop, sequences))
+
+
+def _sides(dual: Dual) -> list[Mask]:
+    """The nodes of two branches; no branch if every job is down to one node."""
+    network, count = dual.network, len(dual.prices)
+    nodes = np.flatnonzero(network.job >= 0)
+    job, use = network.job[nodes], dual.use[nodes] + 1e-9
+    share = use / np.bincount(job, use, count)[job]
+
+    def deviation(values: Ints) -> Floats:
+        return values - np.bincount(job, share * values, count)[job]
+
+    def spread(values: Ints) -> Floats:
+        return np.bincount(job, share * np.abs(deviation(values)), count)
+
+    slot = network.group[nodes] * (network.end.max() + 1) + network.end[nodes]
+    score = (spread(network.cost[nodes]) + 1e-3 * spread(slot) + 1e-9) * (np.bincount(job) > 1)
+    if not score.any():
+        return []
+    own = job == score.argmax()
+    split = np.clip((deviation(slot)[own] <= 0).sum(), 1, own.sum() - 1)
+    sides = [np.ones(len(network.job), bool) for _ in range(2)]
+    sides[0][nodes[own][split:]] = sides[1][nodes[own][:split]] = False
+    return sides

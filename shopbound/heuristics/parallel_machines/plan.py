@@ -1,0 +1,92 @@
+"""A schedule in arrays, and the one kind of move that changes it.
+
+Every move exchanges two blocks of consecutive jobs. An insertion is an exchange with an empty
+block.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shopbound.heuristics.parallel_machines.arrays import Jobs, Sequences, penalty
+from shopbound.runtime.compiled import Ints, inlined, kernel
+
+
+class Plan(NamedTuple):
+    """For each machine: its jobs in ``order``, their ``count`` and their ``cost``."""
+
+    order: Ints
+    count: Ints
+    cost: Ints
+
+    @classmethod
+    def of(cls, jobs: Jobs, sequences: Sequences) -> "Plan":
+        plan = cls(np.zeros_like(jobs.time), *np.zeros((2, len(sequences)), np.int64))
+        for machine, order in enumerate(sequences):
+            plan.order[machine, : len(order)] = order
+            plan.count[machine] = len(order)
+            _recost(jobs, plan, machine)
+        return plan
+
+    def sequences(self) -> list[list[int]]:
+        return [row[:count].tolist() for row, count in zip(self.order, self.count, strict=True)]
+
+
+class Block(NamedTuple):
+    """``size`` consecutive jobs of a machine, from the position ``first``."""
+
+    machine: int
+    first: int
+    size: int
+
+
+@inlined
+def total_cost(plan: Plan) -> int:
+    total = 0
+    for machine in range(len(plan.cost)):
+        total += plan.cost[machine]
+    return total
+
+
+@inlined
+def _append(target: Ints, at: int, source: Ints, first: int, stop: int) -> int:
+    for position in range(first, stop):
+        target[at + position - first] = source[position]
+    return at + stop - first
+
+
+@kernel
+def copy_plan(source: Plan, target: Plan) -> None:
+    for machine in range(len(source.count)):
+        for position in range(source.count[machine]):
+            target.order[machine, position] = source.order[machine, position]
+        target.count[machine], target.cost[machine] = source.count[machine], source.cost[machine]
+
+
+@kernel
+def _recost(jobs: Jobs, plan: Plan, machine: int) -> None:
+    end = cost = 0
+    for position in range(plan.count[machine]):
+        job = plan.order[machine, position]
+        end += jobs.time[machine, job]
+        cost += penalty(end - jobs.due[job], jobs.early[job], jobs.late[job])
+    plan.cost[machine] = cost
+
+
+@kernel
+def exchange(jobs: Jobs, plan: Plan, a: Block, b: Block, spare: Ints) -> None:
+    """Exchange two blocks, in O(n). On one machine, ``a`` must lie before ``b``."""
+    order_a, order_b = plan.order[a.machine], plan.order[b.machine]
+    old_a, old_b = spare[0], spare[1]
+    count_a = _append(old_a, 0, order_a, 0, plan.count[a.machine])
+    count_b = _append(old_b, 0, order_b, 0, plan.count[b.machine])
+    at = _append(order_a, a.first, old_b, b.first, b.first + b.size)
+    if a.machine == b.machine:
+        at = _append(order_a, at, old_a, a.first + a.size, b.first)
+    else:
+        plan.count[a.machine] = _append(order_a, at, old_a, a.first + a.size, count_a)
+        at = b.first
+    at = _append(order_b, at, old_a, a.first, a.first + a.size)
+    plan.count[b.machine] = _append(order_b, at, old_b, b.first + b.size, count_b)
+    _recost(jobs, plan, a.machine)
+    _recost(jobs, plan, b.machine)
