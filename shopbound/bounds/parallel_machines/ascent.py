@@ -15,9 +15,10 @@ from shopbound.bounds.parallel_machines.paths import REACH, Paths, predecessor, 
 from shopbound.runtime.compiled import Flags, Floats, Ints, halted, inlined, kernel
 
 _CONTRACTION = 1 / 3
-_LONGER, _SHORTER = 1.2, 0.95
+_LONGER = 1.2
 _NEGLIGIBLE = 1e-100
-_STEP, _STRIDES = range(2)
+_MEMORY = 20  # Steps over which the shortfall is averaged.
+_STEP, _STRIDES, _SHORTFALL = range(3)
 
 
 class Ascent(NamedTuple):
@@ -34,7 +35,8 @@ class Ascent(NamedTuple):
     slope, earlier
         The subgradient here, and where the line search began.
     line
-        The step length, and the steps taken along ``direction``.
+        The step length, the steps taken along ``direction``, and the recent steps' mean
+        shortfall from the record, which tends to 0 as the ascent converges.
     """
 
     prices: Floats
@@ -52,7 +54,11 @@ class Ascent(NamedTuple):
         count = len(prices)
         direction, slope, earlier, image = np.zeros((4, count))
         start = prices.copy(), prices.copy(), np.array([-REACH]), np.eye(count)
-        return cls(*start, direction, slope, earlier, image, np.array([step, 0.0]))
+        return cls(*start, direction, slope, earlier, image, np.array([step, 0.0, 0.0]))
+
+    @property
+    def shortfall(self) -> float:
+        return float(self.line[_SHORTFALL])
 
 
 @kernel
@@ -74,6 +80,7 @@ def climb(
             ascent.record[0] = bound
             for job in range(len(prices)):
                 ascent.best[job] = prices[job]
+        line[_SHORTFALL] += ((ascent.record[0] - bound) / paths.unit - line[_SHORTFALL]) / _MEMORY
         if bound > ceiling * paths.unit or halted(halt):
             return False
         _trace(network, paths, ahead, ascent.slope, use, 1.0)
@@ -110,8 +117,6 @@ def _trace(
 def _turn(ascent: Ascent) -> bool:
     """End a line search: contract the space, and choose the next direction if there is one."""
     basis, image, count = ascent.basis, ascent.image, len(ascent.slope)
-    if ascent.line[_STRIDES] == 1:
-        ascent.line[_STEP] *= _SHORTER
     for job in range(count):
         ascent.earlier[job] -= ascent.slope[job]
     if ascent.line[_STRIDES] and _unit_image(basis, ascent.earlier, image):

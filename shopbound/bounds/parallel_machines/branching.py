@@ -19,8 +19,10 @@ from shopbound.instances.parallel_machines import MachineSequences, ParallelMach
 from shopbound.runtime.compiled import Floats, Ints
 from shopbound.runtime.scheduler import Steps
 
-_LEAST_GAIN, _PATIENCE = 0.05, 2
-_STEP = 1.0
+_TOLERANCE = 0.1
+_STEP_PER_GAP, _STEP_PER_PRICE = 4.0, 0.1  # Too short a first step makes an ascent stall.
+_TRACE = 1e-9  # The use that every node is credited with.
+_LEAST_SPREAD = 0.01
 
 
 class _Branch(NamedTuple):
@@ -38,6 +40,7 @@ def branch_and_bound(shop: ParallelMachines, prover: Prover[MachineSequences]) -
     if root is None or root.refuted:
         return
     context, network = root.context, root.network
+    least_step = _STEP_PER_PRICE * float(np.abs(root.prices).mean())
     serials = itertools.count(step=-1)  # Among equal bounds, the newest branch comes first.
     everything = np.packbits(np.ones(len(network.job), bool))
     branches = [_Branch(root.bound, next(serials), everything, root.prices)]
@@ -45,10 +48,10 @@ def branch_and_bound(shop: ParallelMachines, prover: Prover[MachineSequences]) -
         branch = heapq.heappop(branches)
         prover.prove(branch.bound)
         keep = np.unpackbits(branch.nodes, count=len(network.job)).view(bool)
-        step = _STEP * (context.ceiling() + 1 - branch.bound)
+        step = max(least_step, _STEP_PER_GAP * (context.ceiling() + 1 - branch.bound))
         dual = Dual(context, network.restricted(keep), branch.prices, step)
         dual.fix()
-        yield from dual.ascend(_LEAST_GAIN, _PATIENCE)
+        yield from dual.ascend(_TOLERANCE)
         yield None
         if dual.refuted or (favourites := _favourites(dual)) is None:
             continue
@@ -83,24 +86,27 @@ def _offer(
 
 
 def _sides(dual: Dual) -> list[Mask]:
-    """The nodes of two branches; no branch if every job is down to one node."""
+    """The nodes of two branches; no branch if every job is down to one node.
+
+    The job whose cost varies most among the paths is split at its mean cost. If no cost varies,
+    the same goes for its place in the network, that is, its group and end.
+    """
     network, count = dual.network, len(dual.prices)
     nodes = np.flatnonzero(network.job >= 0)
-    job, use = network.job[nodes], dual.use[nodes] + 1e-9
+    job, use = network.job[nodes], dual.use[nodes] + _TRACE
     share = use / np.bincount(job, use, count)[job]
-
-    def deviation(values: Ints) -> Floats:
-        return values - np.bincount(job, share * values, count)[job]
-
-    def spread(values: Ints) -> Floats:
-        return np.bincount(job, share * np.abs(deviation(values)), count)
-
-    slot = network.group[nodes] * (network.end.max() + 1) + network.end[nodes]
-    score = (spread(network.cost[nodes]) + 1e-3 * spread(slot) + 1e-9) * (np.bincount(job) > 1)
-    if not score.any():
+    for values in (network.cost[nodes], nodes):
+        excess = values - np.bincount(job, share * values, count)[job]
+        spread = np.bincount(job, share * np.abs(excess), count)
+        if spread.max() > _LEAST_SPREAD:
+            break
+    spread[np.bincount(job) == 1] = -1
+    if spread.max() < 0:
         return []
-    own = job == score.argmax()
-    split = np.clip((deviation(slot)[own] <= 0).sum(), 1, own.sum() - 1)
+    own = job == spread.argmax()
+    low = excess[own] <= 0
+    if low.all() or not low.any():  # Rounding has put the mean outside the values.
+        low = np.arange(len(low)) < len(low) // 2
     sides = [np.ones(len(network.job), bool) for _ in range(2)]
-    sides[0][nodes[own][split:]] = sides[1][nodes[own][:split]] = False
+    sides[0][nodes[own][low]] = sides[1][nodes[own][~low]] = False
     return sides

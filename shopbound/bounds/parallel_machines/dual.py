@@ -13,6 +13,8 @@ from shopbound.runtime.compiled import Flags, Floats
 
 _WORK_PER_SLICE = 5_000_000  # Arcs and matrix entries visited between yields.
 _LEAST_ROUND = 20
+_MOST_ROUNDS = 100
+_LEAST_GAP = 0.1
 
 
 class Context(NamedTuple):
@@ -76,15 +78,17 @@ class Dual:
             self.network, keep = rest
             self.origin, self.use = self.origin[keep], self.use[keep]
 
-    def ascend(self, least_gain: float, patience: int) -> Iterator[None]:
-        """Work in rounds, until ``patience`` in a row close less than this part of the gap."""
-        stalled, going = 0, True
-        while going and stalled < patience and not self.refuted:
+    def ascend(self, tolerance: float) -> Iterator[None]:
+        """Work in rounds, until the bound moves by less than this part of the gap."""
+        for _ in range(_MOST_ROUNDS):
+            if self.refuted:
+                return
             before = self.value
             going = yield from self._round()
             self.fix()
-            gained = self.value - before > least_gain * max(1.0, self._ceiling - self.value)
-            stalled = 0 if gained else stalled + 1
+            movement = self.value - before + self._ascent.shortfall
+            if not going or movement < tolerance * max(_LEAST_GAP, self._ceiling - self.value):
+                return
 
     def _round(self) -> Generator[None, None, bool]:
         network, (_, paths, _, halt) = self.network, self.context

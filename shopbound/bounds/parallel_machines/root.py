@@ -25,7 +25,7 @@ MOST_CELLS = 3_000_000
 
 _MOST_JOBS = 2000
 _MOST_PAIRS = 60_000_000
-_LEAST_GAIN, _PATIENCE = 0.005, 3
+_TOLERANCE = 0.01
 
 
 class Reductions(NamedTuple):
@@ -40,7 +40,7 @@ def root_duals(context: Context, schedule: Sequences) -> Iterator[Dual]:
     prices = _marginal_costs(grid.jobs, schedule)
     dual = Dual(context, time_indexed(grid), prices, step=1 + float(np.abs(prices).mean()))
     yield dual
-    yield from (dual for _ in dual.ascend(_LEAST_GAIN, _PATIENCE))
+    yield from (dual for _ in dual.ascend(_TOLERANCE))
     yield dual
     if dual.refuted or (pairing := Pairing.of(grid, dual.network)).pairs > _MOST_PAIRS:
         return
@@ -48,7 +48,7 @@ def root_duals(context: Context, schedule: Sequences) -> Iterator[Dual]:
     if network is not None:
         dual = Dual(context, network, dual.prices, step=1 + float(np.abs(prices).mean()) / 100)
         dual.fix()
-        yield from (dual for _ in dual.ascend(_LEAST_GAIN, _PATIENCE))
+        yield from (dual for _ in dual.ascend(_TOLERANCE))
         yield dual
 
 
@@ -74,12 +74,12 @@ def _context(grid: Grid, ceiling: Callable[[], int], halt: Flags) -> Context | N
     return None if paths is None else Context(grid, paths, ceiling, halt)
 
 
-def coarsened(grid: Grid, cells: int) -> Grid:
-    """A relaxation with about so many cells: times rounded down, and earliness free."""
+def _coarsened(grid: Grid) -> tuple[Grid, int]:
+    """A relaxation in a longer unit, which is returned too; earliness is free in it."""
     jobs = grid.jobs._replace(early=np.zeros_like(grid.jobs.early))
     regular = Grid.of(jobs)
-    step = regular.step * -(-_cells(regular) // cells)
-    return Grid.of(jobs._replace(time=jobs.time // step * step))
+    unit = regular.step * -(-_cells(regular) // (MOST_CELLS // 4))
+    return Grid.of(jobs._replace(time=jobs.time // unit, due=-(-jobs.due // unit))), unit
 
 
 def prove_root(
@@ -92,18 +92,16 @@ def prove_root(
         prover.offer(MachineSequences(shop, dispatch(jobs)))
     yield None
     exact = Grid.of(jobs)
-    grid = exact if _cells(exact) <= MOST_CELLS else coarsened(exact, MOST_CELLS // 4)
-    context = _context(grid, lambda: int(board.ceiling or 0), prover.halt)
+    grid, unit = (exact, 1) if _cells(exact) <= MOST_CELLS else _coarsened(exact)
+    context = _context(grid, lambda: (board.ceiling or 0) // unit, prover.halt)
     if context is None:
         board.note(f"{prover.name} did not run: the instance or its numbers are too large")
         return None
     if grid is not exact:
-        board.note(
-            f"the horizon is long, so {prover.name} used times rounded down, and no earliness"
-        )
+        board.note(f"the horizon is long, so {prover.name} only bounded a coarser instance")
     assert board.solution is not None
     for dual in root_duals(context, board.solution.sequences):
-        prover.prove(dual.bound)
+        prover.prove(unit * dual.bound)
         yield None
     return dual if grid is exact else None
 

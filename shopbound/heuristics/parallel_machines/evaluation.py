@@ -145,10 +145,32 @@ def _add_suffixes(
 
 
 @kernel
+def _evaluate_insertions(lane: Ints, size: int, forward: bool, work: Workspace) -> None:
+    """A block passes one job after another, and all of them shift alike (Algorithm 2)."""
+    for first in range(len(lane) - size):
+        stop, length, passed = first + size, _span(lane, first, size, START), 0
+        if forward:
+            work.change[first, stop] = 0
+            for j in range(stop + 1, len(lane)):
+                passed += _shifted(lane, j - 1, j, START, -length)
+                shift = lane[j, START] - lane[stop, START]
+                work.change[first, j] = passed + _shifted(lane, first, stop, START, shift)
+        else:
+            work.change[first, first] = 0
+            for i in range(first - 1, -1, -1):
+                passed += _shifted(lane, i, i + 1, START, length)
+                shift = lane[i, START] - lane[first, START]
+                work.change[i, first] = passed + _shifted(lane, first, stop, START, shift)
+
+
+@kernel
 def evaluate_within(
     lane: Ints, size_a: int, size_b: int, fast: bool, work: Workspace, halt: Flags
 ) -> None:
     """Set ``change[i, j]`` for a block at ``i`` and a later one at ``j`` on the same machine."""
+    if fast and not (size_a and size_b):
+        _evaluate_insertions(lane, size_a + size_b, size_a > 0, work)
+        return
     if fast:
         _add_suffixes(lane, size_a, lane, size_b, np.int64(0), work)
         _add_suffixes(lane, size_b, lane, size_a, np.int64(2), work)

@@ -10,26 +10,33 @@ from shopbound.errors import look_up
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.parallel_machines.arrays import Jobs, Sequences, dispatch, in_ticks
 from shopbound.heuristics.parallel_machines.evaluation import Workspace
+from shopbound.heuristics.parallel_machines.kicks import distort_weights, kick, scramble
 from shopbound.heuristics.parallel_machines.neighbourhoods import (
     FIRST_VARIANT,
     NEIGHBOURHOODS,
     SIZES,
     best_move,
 )
-from shopbound.heuristics.parallel_machines.plan import Block, Plan, copy_plan, exchange, total_cost
+from shopbound.heuristics.parallel_machines.plan import (
+    Plan,
+    copy_plan,
+    differs,
+    exchange,
+    recost,
+    total_cost,
+)
 from shopbound.instances.parallel_machines import MachineSequences, ParallelMachines
-from shopbound.instances.values import MAX_TICKS, whole
+from shopbound.instances.values import MAX_TICKS, proportion, whole
 from shopbound.runtime.compiled import Flags, Ints, halted, inlined, kernel
 from shopbound.runtime.scheduler import Steps, paced
-from shopbound.runtime.streams import Stream, below
+from shopbound.runtime.streams import Stream, below, uniform
 
-FAST_FROM = {"auto": 20, "fast": 0, "plain": sys.maxsize}
+FAST_FROM = {"auto": 14, "fast": 0, "plain": sys.maxsize}
 """For each evaluation, the number of jobs on two machines from which their moves go fast."""
 
 _PATIENCE_PER_JOB = 4
 _NEIGHBOURHOODS = len(NEIGHBOURHOODS)
-_LARGEST_KICK = 3
-_DESCENTS, _FAILURES, _UNTRIED = range(3)
+_DESCENTS, _FAILURES, _UNTRIED, _DISTORTED = range(4)
 
 
 class Settings(NamedTuple):
@@ -37,6 +44,7 @@ class Settings(NamedTuple):
     kicks: int
     patience: int
     descents: int
+    distortion: float
 
 
 class Search(NamedTuple):
@@ -44,6 +52,8 @@ class Search(NamedTuple):
 
     Attributes
     ----------
+    guide
+        The data that ``plan`` is costed by: the true ones, unless ``tally[_DISTORTED]``.
     plan, home, best
         The schedule at work, the local optimum that is perturbed, and the best so far.
     settled
@@ -52,6 +62,7 @@ class Search(NamedTuple):
         The neighbourhoods; the first ``tally[_UNTRIED]`` may still improve the plan.
     """
 
+    guide: Jobs
     plan: Plan
     home: Plan
     best: Plan
@@ -65,15 +76,17 @@ class Search(NamedTuple):
         machines, count = jobs.time.shape
         plan, home, best = (Plan.of(jobs, sequences) for _ in range(3))
         settled = np.zeros((len(SIZES), machines), np.int64)
-        untried, tally = np.arange(_NEIGHBOURHOODS), np.array([0, 0, _NEIGHBOURHOODS])
-        return cls(plan, home, best, settled, untried, tally, np.zeros((2, count), np.int64))
+        untried, tally = np.arange(_NEIGHBOURHOODS), np.array([0, 0, _NEIGHBOURHOODS, 0])
+        guide = jobs._replace(late=jobs.late.copy())
+        return cls(guide, plan, home, best, settled, untried, tally, np.zeros((2, count), np.int64))
 
 
 def ils(
     shop: ParallelMachines,
     run: Run[MachineSequences],
     evaluation: str = "auto",
-    kicks: int = 3,
+    kicks: int = 5,
+    distortion: float = 0.4,
     patience: int | None = None,
 ) -> list[Steps]:
     """Descend, perturb the best local optimum, and descend again. An iteration is one descent.
@@ -84,6 +97,8 @@ def ils(
         ``"fast"``, ``"plain"``, or ``"auto"`` for the quicker one. All take the same steps.
     kicks
         A perturbation makes from 1 to this many random exchanges.
+    distortion
+        The share of perturbations that instead descend under distorted tardiness weights.
     patience
         After so many descents without a gain, start afresh. By default 4 per job.
     """
@@ -93,6 +108,7 @@ def ils(
         whole(kicks, "kicks", least=1, most=1000),
         whole(patience, "patience", least=1, most=MAX_TICKS),
         min(run.iterations or MAX_TICKS, MAX_TICKS),
+        proportion(distortion, "distortion"),
     )
     return run.chains(partial(_chain, shop, run, settings))
 
@@ -124,36 +140,44 @@ def advance(
     halt: Flags,
 ) -> None:
     """Scan so many neighbourhoods, or fewer if the last descent ends."""
-    plan, tally, untried = search.plan, search.tally, search.untried
+    tally, untried = search.tally, search.untried
     for _ in range(scans):
+        pick = below(rng, tally[_UNTRIED])
+        if _improve(search, untried[pick], settings.fast_from, work, halt):
+            tally[_UNTRIED] = _NEIGHBOURHOODS
+        else:
+            tally[_UNTRIED] -= 1
+            untried[pick], untried[tally[_UNTRIED]] = untried[tally[_UNTRIED]], untried[pick]
+        if not tally[_DISTORTED] and total_cost(search.plan) < total_cost(search.best):
+            copy_plan(search.plan, search.best)
         if halted(halt):
             return
-        pick = below(rng, tally[_UNTRIED])
-        if _improve(jobs, search, untried[pick], settings.fast_from, work, halt):
-            tally[_UNTRIED] = _NEIGHBOURHOODS
-            if total_cost(plan) < total_cost(search.best):
-                copy_plan(plan, search.best)
+        if tally[_UNTRIED]:
             continue
-        tally[_UNTRIED] -= 1
-        untried[pick], untried[tally[_UNTRIED]] = untried[tally[_UNTRIED]], untried[pick]
-        if tally[_UNTRIED] == 0:
-            tally[_DESCENTS] += 1
-            if tally[_DESCENTS] == settings.descents:
-                return
-            _leave_local_optimum(jobs, search, settings, rng)
-            tally[_UNTRIED] = _NEIGHBOURHOODS
+        tally[_UNTRIED] = _NEIGHBOURHOODS
+        if tally[_DISTORTED]:
+            _restore_weights(jobs, search)
+            continue
+        tally[_DESCENTS] += 1
+        if tally[_DESCENTS] == settings.descents:
+            return
+        _accept_or_go_home(search)
+        _perturb(jobs, search, settings, rng)
 
 
 @inlined
 def _improve(
-    jobs: Jobs, search: Search, neighbourhood: int, fast_from: int, work: Workspace, halt: Flags
+    search: Search, neighbourhood: int, fast_from: int, work: Workspace, halt: Flags
 ) -> bool:
     """Make the best move of the first block sizes that have an improving one."""
+    jobs, plan = search.guide, search.plan
     for variant in range(FIRST_VARIANT[neighbourhood], FIRST_VARIANT[neighbourhood + 1]):
         settled = search.settled[variant]
-        change, a, b = best_move(jobs, search.plan, variant, settled, fast_from, work, halt)
+        change, a, b = best_move(jobs, plan, variant, settled, fast_from, work, halt)
         if change < 0:
-            _move(jobs, search, a, b)
+            exchange(jobs, plan, a, b, search.spare)
+            _unsettle(search, a.machine)
+            _unsettle(search, b.machine)
             return True
         for machine in range(len(settled)):
             settled[machine] = 1
@@ -161,42 +185,45 @@ def _improve(
 
 
 @inlined
-def _move(jobs: Jobs, search: Search, a: Block, b: Block) -> None:
-    exchange(jobs, search.plan, a, b, search.spare)
-    for variant in range(len(SIZES)):
-        search.settled[variant, a.machine] = search.settled[variant, b.machine] = 0
+def _accept_or_go_home(search: Search) -> None:
+    """Of the plan and home, both become the cheaper; a tie goes to the plan."""
+    gain = total_cost(search.home) - total_cost(search.plan)
+    search.tally[_FAILURES] = 0 if gain > 0 else search.tally[_FAILURES] + 1
+    if gain >= 0:
+        copy_plan(search.plan, search.home)
+    else:
+        copy_plan(search.home, search.plan)
 
 
 @inlined
-def _leave_local_optimum(jobs: Jobs, search: Search, settings: Settings, rng: Stream) -> None:
-    """Keep the plan if it is no worse than home, else go home; then perturb it."""
-    plan, home, tally = search.plan, search.home, search.tally
-    gain = total_cost(home) - total_cost(plan)
-    tally[_FAILURES] = 0 if gain > 0 else tally[_FAILURES] + 1
-    if gain >= 0:
-        copy_plan(plan, home)
-    else:
-        copy_plan(home, plan)
-    restart = tally[_FAILURES] >= settings.patience
-    for _ in range(len(jobs.due) if restart else 1 + below(rng, settings.kicks)):
-        a, b = _random_blocks(plan, rng)
-        _move(jobs, search, a, b)
+def _perturb(jobs: Jobs, search: Search, settings: Settings, rng: Stream) -> None:
+    plan, restart = search.plan, search.tally[_FAILURES] >= settings.patience
     if restart:
-        copy_plan(plan, home)
-        tally[_FAILURES] = 0
+        scramble(jobs, plan, rng, search.spare)
+        copy_plan(plan, search.home)
+        search.tally[_FAILURES] = 0
+    elif uniform(rng) < settings.distortion:
+        distort_weights(jobs, 1 + below(rng, 2 * settings.kicks), rng, search.guide.late)
+        search.tally[_DISTORTED] = 1
+    else:
+        kick(jobs, plan, 1 + below(rng, settings.kicks), rng, search.spare)
+    for machine in range(len(plan.count)):
+        if restart or search.tally[_DISTORTED] or differs(plan, search.home, machine):
+            recost(search.guide, plan, machine)
+            _unsettle(search, machine)
 
 
-@kernel
-def _random_blocks(plan: Plan, rng: Stream) -> tuple[Block, Block]:
-    """Two short blocks that do not overlap; on one machine, the earlier comes first."""
-    k, other = below(rng, len(plan.count)), below(rng, len(plan.count))
-    size_a = min(1 + below(rng, _LARGEST_KICK), plan.count[k])
-    room = plan.count[other] - (size_a if k == other else 0)
-    size_b = min(below(rng, _LARGEST_KICK + 1), room)
-    if k != other:
-        i, j = below(rng, plan.count[k] - size_a + 1), below(rng, room - size_b + 1)
-        return Block(k, i, size_a), Block(other, j, size_b)
-    i, j = below(rng, room - size_b + 1), below(rng, room - size_b + 1)
-    if i > j:
-        i, j, size_a, size_b = j, i, size_b, size_a
-    return Block(k, i, size_a), Block(k, j + size_a, size_b)
+@inlined
+def _restore_weights(jobs: Jobs, search: Search) -> None:
+    search.tally[_DISTORTED] = 0
+    for job in range(len(jobs.late)):
+        search.guide.late[job] = jobs.late[job]
+    for machine in range(len(search.plan.count)):
+        recost(jobs, search.plan, machine)
+        _unsettle(search, machine)
+
+
+@inlined
+def _unsettle(search: Search, machine: int) -> None:
+    for variant in range(len(SIZES)):
+        search.settled[variant, machine] = 0

@@ -25,7 +25,7 @@ class Plan(NamedTuple):
         for machine, order in enumerate(sequences):
             plan.order[machine, : len(order)] = order
             plan.count[machine] = len(order)
-            _recost(jobs, plan, machine)
+            recost(jobs, plan, machine)
         return plan
 
     def sequences(self) -> list[list[int]]:
@@ -49,6 +49,14 @@ def total_cost(plan: Plan) -> int:
 
 
 @inlined
+def differs(plan: Plan, other: Plan, machine: int) -> bool:
+    same = plan.count[machine] == other.count[machine]
+    for position in range(plan.count[machine]):
+        same &= plan.order[machine, position] == other.order[machine, position]
+    return not same
+
+
+@inlined
 def _append(target: Ints, at: int, source: Ints, first: int, stop: int) -> int:
     for position in range(first, stop):
         target[at + position - first] = source[position]
@@ -64,7 +72,7 @@ def copy_plan(source: Plan, target: Plan) -> None:
 
 
 @kernel
-def _recost(jobs: Jobs, plan: Plan, machine: int) -> None:
+def recost(jobs: Jobs, plan: Plan, machine: int) -> None:
     end = cost = 0
     for position in range(plan.count[machine]):
         job = plan.order[machine, position]
@@ -88,5 +96,5 @@ def exchange(jobs: Jobs, plan: Plan, a: Block, b: Block, spare: Ints) -> None:
         at = b.first
     at = _append(order_b, at, old_a, a.first, a.first + a.size)
     plan.count[b.machine] = _append(order_b, at, old_b, b.first + b.size, count_b)
-    _recost(jobs, plan, a.machine)
-    _recost(jobs, plan, b.machine)
+    recost(jobs, plan, a.machine)
+    recost(jobs, plan, b.machine)
