@@ -1,7 +1,8 @@
 """Best-first branch and bound on the network that the Lagrangian bound leaves.
 
 A branch splits the nodes of one job in two, by group and end time. Each side is a smaller network,
-whose dual starts from the prices of its parent.
+whose dual starts from the prices of its parent. A time-indexed network becomes arc-time-indexed
+as soon as it is small enough.
 """
 
 import heapq
@@ -13,55 +14,64 @@ from numpy.typing import NDArray
 
 from shopbound.bounds.base import Prover
 from shopbound.bounds.parallel_machines.dual import Dual
-from shopbound.bounds.parallel_machines.network import Mask
+from shopbound.bounds.parallel_machines.network import Mask, Network
 from shopbound.bounds.parallel_machines.root import prove_root
 from shopbound.instances.parallel_machines import MachineSequences, ParallelMachines
 from shopbound.runtime.compiled import Floats, Ints
 from shopbound.runtime.scheduler import Steps
 
 _TOLERANCE = 0.1
-_STEP_PER_GAP, _STEP_PER_PRICE = 4.0, 0.1  # Too short a first step makes an ascent stall.
+_STEP_PER_GAP = 4.0
+_MOST_PAIRS = 3_000_000  # With more, the stronger bound is not worth its time.
 _TRACE = 1e-9  # The use that every node is credited with.
 _LEAST_SPREAD = 0.01
 
 
 class _Branch(NamedTuple):
-    """An open subproblem: its parent's bound and prices, and a bit for each root node it has."""
+    """An open subproblem: a bit for each node of a shared network, and its parent's results."""
 
     bound: int
     serial: int
+    network: Network
     nodes: NDArray[np.uint8]
     prices: Floats
+    step: float
 
 
 def branch_and_bound(shop: ParallelMachines, prover: Prover[MachineSequences]) -> Steps:
     """Raise the least bound of the open branches until it meets the incumbent."""
-    root = yield from prove_root(shop, prover)
+    root = yield from prove_root(shop, prover, _MOST_PAIRS)
     if root is None or root.refuted:
         return
-    context, network = root.context, root.network
-    least_step = _STEP_PER_PRICE * float(np.abs(root.prices).mean())
+    context, branches = root.context, list[_Branch]()
     serials = itertools.count(step=-1)  # Among equal bounds, the newest branch comes first.
-    everything = np.packbits(np.ones(len(network.job), bool))
-    branches = [_Branch(root.bound, next(serials), everything, root.prices)]
+
+    def split(dual: Dual, bound: int, network: Network, number: Ints) -> None:
+        """Open the branches of a dual, whose nodes have these numbers in the shared network."""
+        if dual.refuted or (favourites := _favourites(dual)) is None:
+            return
+        _offer(shop, prover, dual, favourites)
+        for side in _sides(dual):
+            keep = np.zeros(len(network.job), bool)
+            keep[number[side]] = True
+            rest = network, np.packbits(keep), dual.prices, dual.warm_step
+            heapq.heappush(branches, _Branch(max(bound, dual.bound), next(serials), *rest))
+
+    split(root, 0, root.network, np.arange(len(root.network.job)))
     while branches and branches[0].bound <= context.ceiling():
         branch = heapq.heappop(branches)
         prover.prove(branch.bound)
-        keep = np.unpackbits(branch.nodes, count=len(network.job)).view(bool)
-        step = max(least_step, _STEP_PER_GAP * (context.ceiling() + 1 - branch.bound))
-        dual = Dual(context, network.restricted(keep), branch.prices, step)
+        keep = np.unpackbits(branch.nodes, count=len(branch.network.job)).view(bool)
+        step = max(branch.step, _STEP_PER_GAP * (context.ceiling() + 1 - branch.bound))
+        dual = Dual(context, branch.network.restricted(keep), branch.prices, step)
         dual.fix()
         yield from dual.ascend(_TOLERANCE)
+        if (joined := dual.joined(_MOST_PAIRS)) is None:
+            split(dual, branch.bound, branch.network, np.flatnonzero(keep)[dual.origin])
+        else:
+            yield from joined.ascend(_TOLERANCE)
+            split(joined, branch.bound, joined.network, np.arange(len(joined.network.job)))
         yield None
-        if dual.refuted or (favourites := _favourites(dual)) is None:
-            continue
-        _offer(shop, prover, dual, favourites)
-        origin = np.flatnonzero(keep)[dual.origin]
-        for side in _sides(dual):
-            keep = np.zeros(len(network.job), bool)
-            keep[origin[side]] = True
-            bound = max(branch.bound, dual.bound)
-            heapq.heappush(branches, _Branch(bound, next(serials), np.packbits(keep), dual.prices))
     prover.prove(context.ceiling() + 1)
 
 

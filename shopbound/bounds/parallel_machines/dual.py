@@ -7,7 +7,7 @@ import numpy as np
 
 from shopbound.bounds.parallel_machines.ascent import Ascent, climb
 from shopbound.bounds.parallel_machines.grid import Grid
-from shopbound.bounds.parallel_machines.network import Network
+from shopbound.bounds.parallel_machines.network import Network, Pairing
 from shopbound.bounds.parallel_machines.paths import Paths, fixed
 from shopbound.runtime.compiled import Flags, Floats
 
@@ -15,6 +15,7 @@ _WORK_PER_SLICE = 5_000_000  # Arcs and matrix entries visited between yields.
 _LEAST_ROUND = 20
 _MOST_ROUNDS = 100
 _LEAST_GAP = 0.1
+_STEP_PER_PRICE = 0.1
 
 
 class Context(NamedTuple):
@@ -53,6 +54,11 @@ class Dual:
         return self._ascent.best
 
     @property
+    def warm_step(self) -> float:
+        """A first step for a dual that starts from these prices; too short a one would stall."""
+        return 1 + _STEP_PER_PRICE * float(np.abs(self.prices).mean())
+
+    @property
     def value(self) -> float:
         """The bound before rounding, to steer by."""
         return int(self._ascent.record[0]) / self.context.paths.unit
@@ -77,6 +83,19 @@ class Dual:
         else:
             self.network, keep = rest
             self.origin, self.use = self.origin[keep], self.use[keep]
+
+    def joined(self, most_pairs: int) -> "Dual | None":
+        """The dual of the arc-time-indexed network on these nodes, if that is new and small."""
+        if self.refuted or not self.network.has_junctions:
+            return None
+        grid, _, _, halt = self.context
+        pairing = Pairing.of(grid, self.network)
+        network = pairing.arc_time_indexed(grid, halt) if pairing.pairs <= most_pairs else None
+        if network is None:
+            return None
+        dual = Dual(self.context, network, self.prices, self.warm_step)
+        dual.fix()
+        return dual
 
     def ascend(self, tolerance: float) -> Iterator[None]:
         """Work in rounds, until the bound moves by less than this part of the gap."""

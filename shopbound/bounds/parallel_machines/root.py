@@ -12,7 +12,7 @@ import numpy as np
 from shopbound.bounds.base import Prover
 from shopbound.bounds.parallel_machines.dual import Context, Dual
 from shopbound.bounds.parallel_machines.grid import Grid
-from shopbound.bounds.parallel_machines.network import Network, Pairing, time_indexed
+from shopbound.bounds.parallel_machines.network import Network, time_indexed
 from shopbound.bounds.parallel_machines.paths import Paths
 from shopbound.heuristics.parallel_machines.arrays import Jobs, Sequences, dispatch, in_ticks
 from shopbound.instances.parallel_machines import MachineSequences, ParallelMachines
@@ -34,22 +34,19 @@ class Reductions(NamedTuple):
     network: Network | None
 
 
-def root_duals(context: Context, schedule: Sequences) -> Iterator[Dual]:
+def root_duals(context: Context, schedule: Sequences, most_pairs: int) -> Iterator[Dual]:
     """Work on the bound, and yield the current dual every few milliseconds and at the end."""
-    grid = context.grid
-    prices = _marginal_costs(grid.jobs, schedule)
-    dual = Dual(context, time_indexed(grid), prices, step=1 + float(np.abs(prices).mean()))
+    prices = _marginal_costs(context.grid.jobs, schedule)
+    dual = Dual(context, time_indexed(context.grid), prices, 1 + float(np.abs(prices).mean()))
+    yield from _ascending(dual)
+    if (joined := dual.joined(most_pairs)) is not None:
+        yield from _ascending(joined)
+
+
+def _ascending(dual: Dual) -> Iterator[Dual]:
     yield dual
     yield from (dual for _ in dual.ascend(_TOLERANCE))
     yield dual
-    if dual.refuted or (pairing := Pairing.of(grid, dual.network)).pairs > _MOST_PAIRS:
-        return
-    network = pairing.arc_time_indexed(grid, context.halt)
-    if network is not None:
-        dual = Dual(context, network, dual.prices, step=1 + float(np.abs(prices).mean()) / 100)
-        dual.fix()
-        yield from (dual for _ in dual.ascend(_TOLERANCE))
-        yield dual
 
 
 def _marginal_costs(jobs: Jobs, schedule: Sequences) -> Floats:
@@ -83,7 +80,7 @@ def _coarsened(grid: Grid) -> tuple[Grid, int]:
 
 
 def prove_root(
-    shop: ParallelMachines, prover: Prover[MachineSequences]
+    shop: ParallelMachines, prover: Prover[MachineSequences], most_pairs: int
 ) -> Generator[None, None, Dual | None]:
     """Prove the Lagrangian bound; return its dual, unless that is only a relaxation's."""
     board, jobs = prover.board, in_ticks(shop)
@@ -100,7 +97,7 @@ def prove_root(
     if grid is not exact:
         board.note(f"the horizon is long, so {prover.name} only bounded a coarser instance")
     assert board.solution is not None
-    for dual in root_duals(context, board.solution.sequences):
+    for dual in root_duals(context, board.solution.sequences, most_pairs):
         prover.prove(unit * dual.bound)
         yield None
     return dual if grid is exact else None
@@ -108,7 +105,7 @@ def prove_root(
 
 def lagrangian(shop: ParallelMachines, prover: Prover[MachineSequences]) -> Steps:
     """The bound of the arc-time-indexed LP, lifted by fixing against the incumbent."""
-    yield from prove_root(shop, prover)
+    yield from prove_root(shop, prover, _MOST_PAIRS)
 
 
 def presolve(
@@ -121,7 +118,7 @@ def presolve(
     context = _context(Grid.of(jobs), lambda: ceiling, control.halt)
     if context is None:
         return Reductions(None)
-    duals = root_duals(context, schedule)
+    duals = root_duals(context, schedule, _MOST_PAIRS)
     dual = next(duals)
     while not control.stopped and control.elapsed < deadline and (later := next(duals, None)):
         dual = later
