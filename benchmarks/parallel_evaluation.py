@@ -57,7 +57,7 @@ def growth_rows(sizes: list[int]) -> Iterator[dict[str, Any]]:
     for count in sizes:
         jobs = in_ticks(sb.generate(PROBLEM, jobs=count, objective="earliness_tardiness"))
         plan, work, halt = Plan.of(jobs, dispatch(jobs)), Workspace.for_jobs(count), Control().halt
-        unsettled, row = np.zeros(len(plan.count), np.int64), {"jobs": count}
+        unsettled, row = np.zeros(len(plan.length), np.int64), {"jobs": count}
         for index, name in enumerate(NEIGHBOURHOODS):
             scans = (
                 partial(best_move, jobs, plan, variant, unsettled, FAST_FROM["fast"], work, halt)

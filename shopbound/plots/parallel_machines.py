@@ -9,7 +9,7 @@ from shopbound.plots.gantt import Bar, gantt
 
 _STATES = "early", "tardy", "on time"
 _EARLY, _TARDY, _ON_TIME = range(3)
-_LEVELS = 8  # The due dates of successive jobs stand at so many heights, in the row below them.
+_LEVELS = 14  # The due dates of successive jobs stand at so many heights, in the row below them.
 
 
 def draw(schedule: MachineSequences) -> Figure:

@@ -119,6 +119,12 @@ def test_the_bound_on_a_coarse_grid_is_valid(monkeypatch):
     assert sum(bool(result.notes and result.bound) for result, _ in bounds) > 5
 
 
+def test_the_completion_bound_is_valid_and_sees_congestion():
+    for shop in map(small, range(40)):
+        assert sb.bound(shop, "completion").bound <= subset_optimum(shop)
+    assert sb.bound(sb.generate(PROBLEM, jobs=2000), "completion").bound > 10**6
+
+
 def test_the_completion_bound_is_exact_for_completion_times_on_one_machine():
     shop = sb.generate(PROBLEM, jobs=8, machines=1, objective="completion_time")
     assert sb.bound(shop, "completion").bound == subset_optimum(shop)

@@ -54,8 +54,8 @@ class Network(NamedTuple):
         kept = np.flatnonzero(keep)
         first_arc, tail = np.zeros(len(kept) + 1, np.uint32), np.empty_like(self.tail)
         _copy_arcs(self, keep, np.cumsum(keep) - 1, ahead, room, first_arc, tail)
-        job, group, end, cost, may_stop = (column[kept] for column in self[:5])
-        return Network(job, group, end, cost, may_stop, first_arc, tail[: first_arc[-1]])
+        job, group, end, cost = (column[kept] for column in self[:4])
+        return Network(job, group, end, cost, self.may_stop[kept], first_arc, tail[: first_arc[-1]])
 
 
 @kernel

@@ -1,12 +1,11 @@
 """A bound that needs no time grid."""
 
-from fractions import Fraction
-
 from shopbound.heuristics.parallel_machines.arrays import in_ticks
 from shopbound.instances.parallel_machines import ParallelMachines
 
 _Job = tuple[int, int, int]  # Time, weight and due date.
-_SWEEPS = 4
+_CAPS, _SWEEPS = 5, 2
+_EXACT_BITS = 110  # Enough to tell apart any two ratios of numbers up to 2^53.
 
 
 def completion_bound(shop: ParallelMachines) -> int:
@@ -15,17 +14,20 @@ def completion_bound(shop: ParallelMachines) -> int:
     On m identical machines, any set of jobs has a weighted completion time of at least
     ``sum(w * (ahead / m + p * (m + 1) / (2 * m)))``, where ``ahead`` is the set's work before a
     job in the order of p / w (Eastman, Even and Isaacs 1964). Each job takes its shortest time,
-    and those outside the set count with the tardiness that they have alone. The set begins with
-    all jobs, and a few sweeps drop those that lower the bound.
+    and counts with the tardiness that it has alone for any part of its weight that the set does
+    not use. A few caps on w / p are tried, since a dense job's earliness would lower the bound.
     """
     jobs, machines = in_ticks(shop), shop.num_machines
     columns = jobs.time.min(axis=0).tolist(), jobs.late.tolist(), jobs.due.tolist()
-    members = [job for job in zip(*columns, strict=True) if job[1]]
-    members.sort(key=lambda job: Fraction(job[0], job[1]))
-    alone = sum(weight * max(0, time - due) for time, weight, due in members)
-    for _ in range(_SWEEPS):
-        members, surplus = _sweep(members, machines)
-    return alone + max(0, -(-surplus // (2 * machines)))
+    ranked = [job for job in zip(*columns, strict=True) if job[0] and job[1]]
+    ranked.sort(key=lambda job: (job[0] << _EXACT_BITS) // job[1])
+    best = 0
+    for cap_time, cap_weight, _ in ranked[:: 1 + len(ranked) // _CAPS]:
+        members = [(p, min(w * cap_time, p * cap_weight), due) for p, w, due in ranked]
+        for _ in range(_SWEEPS):
+            members, surplus = _sweep(members, machines)
+            best = max(best, -(-surplus // (2 * machines * cap_time)))
+    return best + sum(weight * max(0, time - due) for time, weight, due in ranked)
 
 
 def _sweep(members: list[_Job], machines: int) -> tuple[list[_Job], int]:

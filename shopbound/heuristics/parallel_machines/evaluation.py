@@ -24,6 +24,9 @@ AWAY = 1  # When it would start if this sequence ran on the partner machine.
 BEFORE = 2  # The cost of the jobs before it.
 DUE, EARLY, LATE = 3, 4, 5
 
+# NumPy integers, since Numba would compile a callee once for each Python constant.
+_FIRST, _SECOND_ELSEWHERE, _SECOND_HERE = np.arange(3)
+
 
 class Workspace(NamedTuple):
     """Scratch arrays of one search.
@@ -57,7 +60,7 @@ class Workspace(NamedTuple):
 @kernel
 def load_lane(jobs: Jobs, plan: Plan, machine: int, partner: int, rows: Ints) -> int:
     """Write a machine's lane into ``rows``, and return how many of them it fills."""
-    count = plan.count[machine]
+    count = plan.length[machine]
     skipped = max(0, count + 1 - len(rows))
     start = away = before = 0
     for position in range(count):
@@ -98,15 +101,15 @@ def _insert_sorted(keys: Ints, values: Ints, count: int, key: int, value: int) -
 
 @kernel
 def _add_suffixes(
-    lane: Ints, size: int, partner: Ints, partner_size: int, role: int, work: Workspace
+    lane: Ints, size: int, partner: Ints, partner_size: int, role: np.integer, work: Workspace
 ) -> None:
     """Add to ``change`` what a suffix gains or loses when its block gives way to each partner.
 
-    With ``role`` 0 the lane holds the first block, and the suffix behind that block counts. With
-    1 it holds the second block on another machine. With 2 it holds the second block on the same
-    machine: the shift ends at that block, so the suffix from there on is taken off again.
+    ``role`` says which block of the move the lane holds. The suffix behind that block counts,
+    unless it is the second on the same machine: there the first block's shift ends, so the suffix
+    from there on is taken off again.
     """
-    sign, behind = (-1, 0) if role == 2 else (1, size)
+    sign, behind = (-1, 0) if role == _SECOND_HERE else (1, size)
     blocks, partners = len(lane) - size, len(partner) - partner_size
     for j in range(partners):
         _insert_sorted(
@@ -133,15 +136,15 @@ def _add_suffixes(
                 bends += 1
         own, value, rate, passed = sign * _span(lane, i, size, START), base, slope, 0
         for rank in range(partners):
-            shift, j = work.length[rank] - own, np.uint64(work.by_length[rank])
+            shift, other = work.length[rank] - own, np.uint64(work.by_length[rank])
             while passed < bends and work.breakpoint[passed] < shift:
                 value -= work.bend[passed] * work.breakpoint[passed]
                 rate += work.bend[passed]
                 passed += 1
-            if role == 0:
-                work.change[i, j] = value + rate * shift
+            if role == _FIRST:
+                work.change[i, other] = value + rate * shift
             else:
-                work.change[j, i] += sign * (value + rate * shift)
+                work.change[other, i] += sign * (value + rate * shift)
 
 
 @kernel
@@ -172,8 +175,8 @@ def evaluate_within(
         _evaluate_insertions(lane, size_a + size_b, size_a > 0, work)
         return
     if fast:
-        _add_suffixes(lane, size_a, lane, size_b, np.int64(0), work)
-        _add_suffixes(lane, size_b, lane, size_a, np.int64(2), work)
+        _add_suffixes(lane, size_a, lane, size_b, _FIRST, work)
+        _add_suffixes(lane, size_b, lane, size_a, _SECOND_HERE, work)
     for i in range(len(lane) - size_a):
         if halted(halt):
             return
@@ -195,8 +198,8 @@ def evaluate_between(
 ) -> None:
     """Set ``change[i, j]`` for a block at ``i`` in lane ``a`` and one at ``j`` in lane ``b``."""
     if fast:
-        _add_suffixes(a, size_a, b, size_b, np.int64(0), work)
-        _add_suffixes(b, size_b, a, size_a, np.int64(1), work)
+        _add_suffixes(a, size_a, b, size_b, _FIRST, work)
+        _add_suffixes(b, size_b, a, size_a, _SECOND_ELSEWHERE, work)
     for i in range(len(a) - size_a):
         if halted(halt):
             return

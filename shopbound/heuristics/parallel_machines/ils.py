@@ -207,7 +207,7 @@ def _perturb(jobs: Jobs, search: Search, settings: Settings, rng: Stream) -> Non
         search.tally[_DISTORTED] = 1
     else:
         kick(jobs, plan, 1 + below(rng, settings.kicks), rng, search.spare)
-    for machine in range(len(plan.count)):
+    for machine in range(len(plan.length)):
         if restart or search.tally[_DISTORTED] or differs(plan, search.home, machine):
             recost(search.guide, plan, machine)
             _unsettle(search, machine)
@@ -218,7 +218,7 @@ def _restore_weights(jobs: Jobs, search: Search) -> None:
     search.tally[_DISTORTED] = 0
     for job in range(len(jobs.late)):
         search.guide.late[job] = jobs.late[job]
-    for machine in range(len(search.plan.count)):
+    for machine in range(len(search.plan.length)):
         recost(jobs, search.plan, machine)
         _unsettle(search, machine)
 

@@ -1,7 +1,5 @@
 """Random perturbations: of a plan, and of the weights that guide its descent."""
 
-import numpy as np
-
 from shopbound.heuristics.parallel_machines.arrays import Jobs
 from shopbound.heuristics.parallel_machines.plan import Block, Plan, exchange
 from shopbound.runtime.compiled import Ints, inlined, kernel
@@ -16,9 +14,9 @@ _DEARER = 4
 @inlined
 def kick(jobs: Jobs, plan: Plan, count: int, rng: Stream, spare: Ints) -> None:
     """Make so many random exchanges, of blocks or of two machines' tails."""
-    reach = len(jobs.due) if uniform(rng) < _FAR_SHARE else np.int64(_NEAR)
+    reach = len(jobs.due) if uniform(rng) < _FAR_SHARE else _NEAR
     for _ in range(count):
-        if len(plan.count) > 1 and uniform(rng) < _TAIL_SHARE:
+        if len(plan.length) > 1 and uniform(rng) < _TAIL_SHARE:
             _exchange_tails(jobs, plan, rng, spare)
         else:
             _exchange_blocks(jobs, plan, reach, rng, spare)
@@ -34,12 +32,12 @@ def scramble(jobs: Jobs, plan: Plan, rng: Stream, spare: Ints) -> None:
 @kernel
 def _exchange_blocks(jobs: Jobs, plan: Plan, reach: int, rng: Stream, spare: Ints) -> None:
     """Exchange two short blocks, at most ``reach`` positions from being equally far along."""
-    k, other = below(rng, len(plan.count)), below(rng, len(plan.count))
-    size_a = min(1 + below(rng, _LARGEST_BLOCK), plan.count[k])
-    room = plan.count[other] - (size_a if k == other else 0)
+    k, other = below(rng, len(plan.length)), below(rng, len(plan.length))
+    size_a = min(1 + below(rng, _LARGEST_BLOCK), plan.length[k])
+    room = plan.length[other] - (size_a if k == other else 0)
     size_b = min(below(rng, _LARGEST_BLOCK + 1), room)
     last_b = room - size_b
-    last_a = last_b if k == other else plan.count[k] - size_a
+    last_a = last_b if k == other else plan.length[k] - size_a
     along = uniform(rng)
     i, level = int(along * (last_a + 1)), int(along * (last_b + 1))
     low, high = max(0, level - reach), min(last_b, level + reach)
@@ -53,15 +51,15 @@ def _exchange_blocks(jobs: Jobs, plan: Plan, reach: int, rng: Stream, spare: Int
 @kernel
 def _exchange_tails(jobs: Jobs, plan: Plan, rng: Stream, spare: Ints) -> None:
     """Cut a machine at a random job and another at the nearest time, and exchange their tails."""
-    k = below(rng, len(plan.count))
-    other = (k + 1 + below(rng, len(plan.count) - 1)) % len(plan.count)
-    i, j, lead = below(rng, plan.count[k] + 1), 0, 0
+    k = below(rng, len(plan.length))
+    other = (k + 1 + below(rng, len(plan.length) - 1)) % len(plan.length)
+    i, j, lead = below(rng, plan.length[k] + 1), 0, 0
     for position in range(i):
         lead += jobs.time[k, plan.order[k, position]]
-    while j < plan.count[other] and 2 * lead > jobs.time[other, plan.order[other, j]]:
+    while j < plan.length[other] and 2 * lead > jobs.time[other, plan.order[other, j]]:
         lead -= jobs.time[other, plan.order[other, j]]
         j += 1
-    tail, other_tail = Block(k, i, plan.count[k] - i), Block(other, j, plan.count[other] - j)
+    tail, other_tail = Block(k, i, plan.length[k] - i), Block(other, j, plan.length[other] - j)
     exchange(jobs, plan, tail, other_tail, spare)
 
 

@@ -46,7 +46,7 @@ def best_move(
         The number of jobs, on both sides of a move together, from which it is evaluated fast.
     """
     best = 0, Block(0, 0, 0), Block(0, 0, 0)
-    machines, within = len(plan.count), variant < _FIRST_BETWEEN
+    machines, within = len(plan.length), variant < _FIRST_BETWEEN
     for k in range(machines):
         for other in range(k, k + 1) if within else range(k + 1, machines):
             if (settled[k] and settled[other]) or halted(halt):
@@ -54,7 +54,7 @@ def best_move(
             a, b = work.lanes[0], work.lanes[1]
             a = a[: load_lane(jobs, plan, k, other, a)]
             b = a if within else b[: load_lane(jobs, plan, other, k, b)]
-            fast = plan.count[k] + plan.count[other] >= fast_from
+            fast = plan.length[k] + plan.length[other] >= fast_from
             for side in range(1 if SIZES[variant, 0] == SIZES[variant, 1] else 2):
                 size_a, size_b = SIZES[variant, side], SIZES[variant, 1 - side]
                 if size_a >= len(a) or size_b >= len(b):
@@ -63,8 +63,8 @@ def best_move(
                     evaluate_within(a, size_a, size_b, fast, work, halt)
                 else:
                     evaluate_between(a, size_a, b, size_b, fast, work, halt)
-                skipped_a = plan.count[k] + 1 - len(a)
-                skipped_b = plan.count[other] + 1 - len(b)
+                skipped_a = plan.length[k] + 1 - len(a)
+                skipped_b = plan.length[other] + 1 - len(b)
                 for i in range(len(a) - size_a):
                     for j in range(i + size_a if within else 0, len(b) - size_b):
                         if work.change[i, j] < best[0]:

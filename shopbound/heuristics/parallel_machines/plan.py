@@ -13,10 +13,10 @@ from shopbound.runtime.compiled import Ints, inlined, kernel
 
 
 class Plan(NamedTuple):
-    """For each machine: its jobs in ``order``, their ``count`` and their ``cost``."""
+    """For each machine: its jobs in ``order``, their number as ``length``, and their ``cost``."""
 
     order: Ints
-    count: Ints
+    length: Ints
     cost: Ints
 
     @classmethod
@@ -24,12 +24,12 @@ class Plan(NamedTuple):
         plan = cls(np.zeros_like(jobs.time), *np.zeros((2, len(sequences)), np.int64))
         for machine, order in enumerate(sequences):
             plan.order[machine, : len(order)] = order
-            plan.count[machine] = len(order)
+            plan.length[machine] = len(order)
             recost(jobs, plan, machine)
         return plan
 
     def sequences(self) -> list[list[int]]:
-        return [row[:count].tolist() for row, count in zip(self.order, self.count, strict=True)]
+        return [row[:count].tolist() for row, count in zip(self.order, self.length, strict=True)]
 
 
 class Block(NamedTuple):
@@ -50,8 +50,8 @@ def total_cost(plan: Plan) -> int:
 
 @inlined
 def differs(plan: Plan, other: Plan, machine: int) -> bool:
-    same = plan.count[machine] == other.count[machine]
-    for position in range(plan.count[machine]):
+    same = plan.length[machine] == other.length[machine]
+    for position in range(plan.length[machine]):
         same &= plan.order[machine, position] == other.order[machine, position]
     return not same
 
@@ -65,16 +65,16 @@ def _append(target: Ints, at: int, source: Ints, first: int, stop: int) -> int:
 
 @kernel
 def copy_plan(source: Plan, target: Plan) -> None:
-    for machine in range(len(source.count)):
-        for position in range(source.count[machine]):
+    for machine in range(len(source.length)):
+        for position in range(source.length[machine]):
             target.order[machine, position] = source.order[machine, position]
-        target.count[machine], target.cost[machine] = source.count[machine], source.cost[machine]
+        target.length[machine], target.cost[machine] = source.length[machine], source.cost[machine]
 
 
 @kernel
 def recost(jobs: Jobs, plan: Plan, machine: int) -> None:
     end = cost = 0
-    for position in range(plan.count[machine]):
+    for position in range(plan.length[machine]):
         job = plan.order[machine, position]
         end += jobs.time[machine, job]
         cost += penalty(end - jobs.due[job], jobs.early[job], jobs.late[job])
@@ -86,15 +86,15 @@ def exchange(jobs: Jobs, plan: Plan, a: Block, b: Block, spare: Ints) -> None:
     """Exchange two blocks, in O(n). On one machine, ``a`` must lie before ``b``."""
     order_a, order_b = plan.order[a.machine], plan.order[b.machine]
     old_a, old_b = spare[0], spare[1]
-    count_a = _append(old_a, 0, order_a, 0, plan.count[a.machine])
-    count_b = _append(old_b, 0, order_b, 0, plan.count[b.machine])
+    count_a = _append(old_a, 0, order_a, 0, plan.length[a.machine])
+    count_b = _append(old_b, 0, order_b, 0, plan.length[b.machine])
     at = _append(order_a, a.first, old_b, b.first, b.first + b.size)
     if a.machine == b.machine:
         at = _append(order_a, at, old_a, a.first + a.size, b.first)
     else:
-        plan.count[a.machine] = _append(order_a, at, old_a, a.first + a.size, count_a)
+        plan.length[a.machine] = _append(order_a, at, old_a, a.first + a.size, count_a)
         at = b.first
     at = _append(order_b, at, old_a, a.first, a.first + a.size)
-    plan.count[b.machine] = _append(order_b, at, old_b, b.first + b.size, count_b)
+    plan.length[b.machine] = _append(order_b, at, old_b, b.first + b.size, count_b)
     recost(jobs, plan, a.machine)
     recost(jobs, plan, b.machine)

@@ -1,16 +1,23 @@
 """Random parallel-machine instances."""
 
 import random
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 from shopbound.errors import unknown_name
 from shopbound.instances.parallel_machines.instance import ParallelMachines, require_table_fits
-from shopbound.instances.values import proportion, whole
+from shopbound.instances.values import Number, proportion, whole
 
 KINDS = "identical", "uniform", "unrelated"
 OBJECTIVES = "tardiness", "earliness_tardiness", "completion_time"
 _FASTEST = 3
+_TINY_WEIGHTS: Sequence[Sequence[Number]] = (
+    [1],
+    [0, 1, 2, 5],
+    [1, 2, 3, 4, 7],
+    [Fraction(1, 2), 1, 3],
+)
 
 
 def generate(
@@ -66,9 +73,9 @@ def tiny(seed: int) -> ParallelMachines:
     """An instance to enumerate, of any kind. Some have zeros, decimals or very late due dates."""
     rng = random.Random(seed)
     jobs, machines = rng.choice([1, 2, 3, 4, 5, 5, 5, 6]), rng.choice([1, 2, 2, 2, 3, 3])
-    unit = rng.choice([1, 1, 1, 3, Fraction(1, 4)])
+    unit = Fraction(rng.choice([4, 4, 4, 12, 1]), 4)
     times = [unit * time for time in range(rng.choice([0, 1]), rng.choice([3, 7, 7]))]
-    weights = rng.choice([[1], [0, 1, 2, 5], [1, 2, 3, 4, 7], [Fraction(1, 2), 1, 3]])
+    weights = rng.choice(_TINY_WEIGHTS)
     latest = int(max(times) * jobs * rng.choice([0, 0.2, 0.4, 0.4, 1]) / unit)
     fields: dict[str, Any] = {
         "processing": rng.choices(times, k=jobs),

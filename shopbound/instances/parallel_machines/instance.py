@@ -98,7 +98,8 @@ class ParallelMachines(Instance):
         what = "the longest load or due date times the sum of all weights"
         require_in_range(max(span, 1) * max(weight, 1), what, self.scale)
         if not any(self.earliness_weight):
-            self.objective_name = f"weighted {'tardiness' if any(self.due) else 'completion time'}"
+            measure = "tardiness" if any(self.due) else "completion time"
+            self.objective_name = f"weighted {measure}"  # type: ignore[misc]
 
     def _per_job(self, values: object, field: str, default: int) -> Row:
         if values is None:
