@@ -113,7 +113,7 @@ def test_the_lagrangian_bound_reaches_the_arc_time_indexed_lp():
 
 
 def test_the_bound_on_a_coarse_grid_is_valid(monkeypatch):
-    monkeypatch.setattr(root, "MOST_CELLS", 200)
+    monkeypatch.setattr(root, "MOST_CELLS", 700)
     bounds = [(sb.bound(s, "lagrangian", None), subset_optimum(s)) for s in map(small, range(30))]
     assert all(result.bound <= optimum for result, optimum in bounds)
     assert sum(bool(result.notes and result.bound) for result, _ in bounds) > 5
