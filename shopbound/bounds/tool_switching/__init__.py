@@ -1,0 +1,11 @@
+"""Lower bounds for tool switching."""
+
+from shopbound.bounds.base import AnytimeBound, QuickBound
+from shopbound.bounds.tool_switching.simple import spanning_tree_bound, tool_bound
+from shopbound.bounds.tool_switching.subsets import subset_bound
+
+BOUNDS = (
+    QuickBound("tools", tool_bound, "every tool beyond the first fill is inserted"),
+    QuickBound("spanning_tree", spanning_tree_bound, "switches forced between neighbouring jobs"),
+    AnytimeBound("subsets", subset_bound, "exact optima of ever more of the jobs", share=4.0),
+)

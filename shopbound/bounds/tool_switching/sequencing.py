@@ -1,0 +1,189 @@
+"""An exact search for the orders within `Groups` whose tool loads stay within a budget.
+
+It goes depth first over the states of `slots`, and remembers those that it has seen, so it does
+the work of a dynamic program for as long as they fit in its memory. A step runs one job of the
+current group, or ends the group with some loads ahead.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shopbound.bounds.tool_switching.groups import Groups, least_price, new_groups, survey
+from shopbound.bounds.tool_switching.slots import keepable, make_blanks, normalise, run_job
+from shopbound.heuristics.tool_switching.toolsets import Toolsets, assign, clear, overlap, unite
+from shopbound.runtime.compiled import Ints, inlined, kernel
+
+EXHAUSTED, FOUND, PAUSED = range(3)
+
+# The columns of a node. The first three and its slots identify it. PAID is for earlier groups.
+_GROUP, _DONE, _BLANKS, _LOADS, _PAID, _CHOICE = range(6)
+_SEARCH = _CHOICE  # A remembered node has the number of its search here.
+_MEMORY_WORDS = 2**23
+_MIXER = 0x2545F4914F6CDD1D
+_WORDS_PER_TURN = 200_000
+
+
+class _Nodes(NamedTuple):
+    facts: Ints
+    slots: Ints
+
+
+class Sequencer:
+    """Fill ``groups``, call `begin`, then `resume` until that returns ``EXHAUSTED``.
+
+    Attributes
+    ----------
+    turns
+        The calls of `resume` so far, as a measure of work.
+    """
+
+    def __init__(self, sets: Toolsets, groups: int) -> None:
+        jobs, words = sets.bits.shape
+        self.groups, self.turns = new_groups(sets, groups), 0
+        self._sets = sets
+        width = sets.capacity * words
+        remembered = min(jobs + 4, max(1, _MEMORY_WORDS // (width + 6)).bit_length() - 1)
+        self._path, self._seen = (
+            _Nodes(
+                np.zeros((count, 6), np.int64), np.zeros((count, sets.capacity, words), np.int64)
+            )
+            for count in (jobs + groups + 2, 2**remembered)
+        )
+        self._scratch = np.zeros((2, words), np.int64)
+        self._depth, self._search = 0, 0
+        self._steps = max(1, _WORDS_PER_TURN // width)
+
+    def begin(self) -> None:
+        """Start afresh, from an empty magazine."""
+        survey(self._sets, self.groups)
+        self._path.facts[0] = 0
+        self._depth, self._search = 0, self._search + 1
+
+    def resume(self, budget: int) -> int:
+        """Search for some milliseconds. The budget must not rise between calls."""
+        self.turns += 1
+        state = self._sets, self.groups, self._path, self._seen, self._scratch
+        outcome, self._depth = _explore(*state, self._search, self._depth, budget, self._steps)
+        return outcome
+
+    def found(self) -> tuple[list[list[int]], list[int]]:
+        """After ``FOUND``: each group's jobs in order, and its number of loads."""
+        orders: list[list[int]] = [[] for _ in self.groups.count]
+        loads = []
+        for facts in self._path.facts[: self._depth + 1].tolist():
+            group, choice = facts[_GROUP], facts[_CHOICE] - 1
+            if facts[_DONE].bit_count() < self.groups.count[group]:
+                orders[group].append(int(self.groups.members[group, choice]))
+            else:
+                loads.append(facts[_LOADS] + choice)
+        return orders, loads
+
+
+@kernel
+def _explore(
+    sets: Toolsets,
+    groups: Groups,
+    path: _Nodes,
+    seen: _Nodes,
+    scratch: Ints,
+    search: int,
+    depth: int,
+    budget: int,
+    steps: int,
+) -> tuple[int, int]:
+    for _ in range(steps):
+        node, child = path.facts[depth], path.facts[depth + 1]
+        count = groups.count[node[_GROUP]]
+        if node[_DONE] == (1 << count) - 1:
+            stepped = _end_group(groups, path, depth)
+        else:
+            stepped = _run_next_job(sets, groups, path, depth)
+        if not stepped:
+            if depth == 0:
+                return EXHAUSTED, depth
+            depth -= 1
+        elif child[_GROUP] == len(groups.count):
+            if child[_PAID] <= budget:
+                return FOUND, depth
+        elif _bound(sets, groups, child, path.slots[depth + 1], scratch) <= budget:
+            normalise(path.slots[depth + 1], child[_BLANKS], scratch[1])
+            if _is_new(seen, search, child, path.slots[depth + 1]):
+                depth += 1
+    return PAUSED, depth
+
+
+@inlined
+def _run_next_job(sets: Toolsets, groups: Groups, path: _Nodes, depth: int) -> bool:
+    """Make the node's next child, if it has one left."""
+    node, child = path.facts[depth], path.facts[depth + 1]
+    group, choice = node[_GROUP], node[_CHOICE]
+    while node[_DONE] >> choice & 1:
+        choice += 1
+    if choice >= groups.count[group]:
+        return False
+    tools = sets.bits[groups.members[group, choice]]
+    loads, blanks = run_job(path.slots[depth], node[_BLANKS], tools, path.slots[depth + 1])
+    node[_CHOICE] = choice + 1
+    child[_GROUP], child[_DONE], child[_BLANKS] = group, node[_DONE] | 1 << choice, blanks
+    child[_LOADS], child[_PAID], child[_CHOICE] = node[_LOADS] + loads, node[_PAID], 0
+    return True
+
+
+@inlined
+def _end_group(groups: Groups, path: _Nodes, depth: int) -> bool:
+    """Make the child with the next number of loads ahead, if so many can be of use."""
+    node, child = path.facts[depth], path.facts[depth + 1]
+    group, ahead = node[_GROUP], node[_CHOICE]
+    blanks, later = node[_BLANKS] + ahead, groups.later[group]
+    if ahead and blanks > min(path.slots.shape[1], overlap(later, later)):
+        return False
+    make_blanks(path.slots[depth], blanks, path.slots[depth + 1])
+    node[_CHOICE] = ahead + 1
+    child[_GROUP], child[_DONE], child[_BLANKS] = group + 1, 0, blanks
+    child[_LOADS], child[_CHOICE] = 0, 0
+    child[_PAID] = node[_PAID] + groups.price[group, node[_LOADS] + ahead]
+    return True
+
+
+@inlined
+def _bound(sets: Toolsets, groups: Groups, node: Ints, slots: Ints, scratch: Ints) -> int:
+    """The price if no tool were loaded twice in a group. ``scratch[1]`` gets the wanted tools."""
+    group, pending, wanted = node[_GROUP], scratch[0], scratch[1]
+    clear(pending)
+    for index in range(groups.count[group]):
+        if not node[_DONE] >> index & 1:
+            unite(pending, sets.bits[groups.members[group, index]], pending)
+    kept = keepable(slots, pending)
+    missing = overlap(pending, pending) - kept - node[_BLANKS]
+    carried = 0
+    if group + 1 < len(groups.count):
+        following = groups.tools[group + 1]
+        unite(pending, following, wanted)
+        carried = overlap(pending, following) + keepable(slots, wanted) - kept + max(0, -missing)
+    unite(pending, groups.later[group], wanted)
+    return node[_PAID] + least_price(groups, group, node[_LOADS] + max(0, missing), carried)
+
+
+@inlined
+def _is_new(seen: _Nodes, search: int, node: Ints, slots: Ints) -> bool:
+    """Remember a node, unless the same state was reached before at no greater price."""
+    code = (node[_DONE] * _MIXER + node[_GROUP]) * _MIXER + node[_BLANKS]
+    for word in range(slots.shape[1]):
+        for slot in range(len(slots)):
+            code = (code ^ code >> 29 ^ slots[slot, word]) * _MIXER
+    place = ((code ^ code >> 32) * _MIXER >> 32) & (len(seen.facts) - 1)
+    old, old_slots = seen.facts[place], seen.slots[place]
+    new = old[_SEARCH] != search or old[_LOADS] > node[_LOADS] or old[_PAID] > node[_PAID]
+    for column in range(_LOADS):
+        new |= old[column] != node[column]
+    for word in range(slots.shape[1]):
+        for slot in range(len(slots)):
+            new |= old_slots[slot, word] != slots[slot, word]
+    if new:
+        for column in range(_SEARCH):
+            old[column] = node[column]
+        old[_SEARCH] = search
+        for slot in range(len(slots)):
+            assign(slots[slot], old_slots[slot])
+    return new

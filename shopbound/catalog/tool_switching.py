@@ -1,0 +1,14 @@
+"""Tool switching."""
+
+from shopbound.bounds.tool_switching import BOUNDS
+from shopbound.catalog import Entry
+from shopbound.heuristics.tool_switching import HEURISTICS
+from shopbound.models.tool_switching import FORMULATIONS, TIGHT
+
+ENTRY = Entry(
+    formulations=FORMULATIONS,
+    defaults=[TIGHT],
+    heuristics=HEURISTICS,
+    bounds=BOUNDS,
+    milp_share=0.25,
+)

@@ -1,0 +1,42 @@
+"""The judge of job orders. It reads only the data as the user gave them."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from shopbound.errors import InvalidSolutionError
+from shopbound.instances.tool_switching.instance import ToolSwitching
+from shopbound.instances.tool_switching.solution import ToolSequence
+
+
+def check_sequence(instance: ToolSwitching, sequence: ToolSequence) -> int:
+    """The fewest switches that the order allows, in O(n C log C) for capacity C.
+
+    Each switch removes a tool, and it is best to remove the one needed last (Belady 1966).
+    """
+    if violations := list(_violations(instance, sequence.order)):
+        raise InvalidSolutionError(violations)
+    never = len(sequence.order)
+    upcoming: dict[int, int] = {}
+    next_uses = []
+    for position in reversed(range(never)):
+        tools = instance.tools[sequence.order[position]]
+        next_uses.append({tool: upcoming.get(tool, never) for tool in tools})
+        upcoming.update(dict.fromkeys(tools, position))
+
+    held: dict[int, int] = {}
+    switches = 0
+    for needed in reversed(next_uses):
+        idle = sorted((use, tool) for tool, use in held.items() if tool not in needed)
+        kept = idle[: instance.capacity - len(needed)]
+        switches += len(idle) - len(kept)
+        held = {tool: use for use, tool in kept} | needed
+    return switches
+
+
+def _violations(instance: ToolSwitching, order: tuple[int, ...]) -> Iterator[str]:
+    runs = Counter(order)
+    for job in range(len(instance.tools)):
+        if (count := runs.pop(job, 0)) != 1:
+            yield f"job {instance.job_label(job)} runs {count} times, not once"
+    for job in runs:
+        yield f"there is no job {job}"

@@ -1,0 +1,6 @@
+"""The tool-switching formulations."""
+
+from shopbound.models.tool_switching.laporte import LAPORTE
+from shopbound.models.tool_switching.positional import TANG_DENARDO, TIGHT
+
+FORMULATIONS = TANG_DENARDO, LAPORTE, TIGHT
