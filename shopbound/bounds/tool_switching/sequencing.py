@@ -30,18 +30,11 @@ class _Nodes(NamedTuple):
 
 
 class Sequencer:
-    """Fill ``groups``, call `begin`, then `resume` until that returns ``EXHAUSTED``.
-
-    Attributes
-    ----------
-    turns
-        The calls of `resume` so far, as a measure of work.
-    """
+    """Fill ``groups``, call `begin`, then `resume` until that returns ``EXHAUSTED``."""
 
     def __init__(self, sets: Toolsets, groups: int) -> None:
         jobs, words = sets.bits.shape
-        self.groups, self.turns = new_groups(sets, groups), 0
-        self._sets = sets
+        self.groups, self._sets = new_groups(sets, groups), sets
         width = sets.capacity * words
         remembered = min(jobs + 4, max(1, _MEMORY_WORDS // (width + 6)).bit_length() - 1)
         self._path, self._seen = (
@@ -62,7 +55,6 @@ class Sequencer:
 
     def resume(self, budget: int) -> int:
         """Search for some milliseconds. The budget must not rise between calls."""
-        self.turns += 1
         state = self._sets, self.groups, self._path, self._seen, self._scratch
         outcome, self._depth = _explore(*state, self._search, self._depth, budget, self._steps)
         return outcome

@@ -1,0 +1,14 @@
+"""The CNC machine with overtime."""
+
+from shopbound.bounds.cnc_overtime import BOUNDS
+from shopbound.catalog import Entry
+from shopbound.heuristics.cnc_overtime import HEURISTICS
+from shopbound.models.cnc_overtime import FORMULATIONS, TIGHT
+
+ENTRY = Entry(
+    formulations=FORMULATIONS,
+    defaults=[TIGHT],
+    heuristics=HEURISTICS,
+    bounds=BOUNDS,
+    milp_share=0.25,
+)
