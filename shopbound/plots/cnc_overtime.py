@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from shopbound.instances.cnc_overtime import CncOvertime, CncPlan
 from shopbound.instances.cnc_overtime.solution import TimedStep
 from shopbound.instances.values import unscaled
-from shopbound.plots.figures import colour, literal
+from shopbound.plots.figures import Colour, colour, literal
 from shopbound.plots.gantt import Bar, gantt
 
 _ON_TIME, _LATE = 10, 13  # Light blue and light red.
@@ -31,7 +31,7 @@ def draw(plan: CncPlan) -> Figure:
     if shop.num_days <= _MOST_DETAILED_DAYS:
         for timed in timeline:
             _list_tools(axes, shop, timed, horizon)
-    legend = {
+    legend: dict[str, Colour | str] = {
         "on time": colour(_ON_TIME),
         "late": colour(_LATE),
         "loading (+ in, - out)": "0.82",

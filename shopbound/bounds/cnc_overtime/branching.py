@@ -55,7 +55,7 @@ class _Search:
         self._prover.prove(self._threshold + 1)
         return self._turns
 
-    def _order(self, fees: int) -> Steps:
+    def _order(self, fees: int) -> Generator[None, None, None]:
         sequencer = self._sequencer
         sequencer.begin()
         while (outcome := sequencer.resume(self._next_turn() - fees)) != EXHAUSTED:
@@ -78,7 +78,7 @@ class _Search:
 @kernel
 def _fill_groups(shop: Shop, day_of: Ints, groups: Groups) -> int:
     """Make a group of each day; return the fees, or -1 if a group would be too large."""
-    days, fees = len(groups.count), 0
+    days, fees = len(groups.size), 0
     for job, day in enumerate(day_of):
         fees += shop.fee[job, day if day >= 0 else days]
     for day in range(days):
@@ -89,7 +89,7 @@ def _fill_groups(shop: Shop, day_of: Ints, groups: Groups) -> int:
                     return -1
                 groups.members[day, count] = job
                 count, work = count + 1, work + shop.work[job]
-        groups.count[day] = count
+        groups.size[day] = count
         for loads in range(groups.price.shape[1]):
             time = work + shop.load_time * loads
             fits = time <= shop.day_end[day]

@@ -23,8 +23,8 @@ class Groups(NamedTuple):
 
     Attributes
     ----------
-    members, count
-        Group ``g`` has the jobs ``members[g, :count[g]]``.
+    members, size
+        Group ``g`` has the jobs ``members[g, :size[g]]``.
     price
         ``price[g, loads]``, which must not fall as the loads rise.
     tools, later
@@ -35,7 +35,7 @@ class Groups(NamedTuple):
     """
 
     members: Ints
-    count: Ints
+    size: Ints
     price: Ints
     tools: Ints
     later: Ints
@@ -59,10 +59,10 @@ def new_groups(sets: Toolsets, count: int) -> Groups:
 @kernel
 def survey(sets: Toolsets, groups: Groups) -> None:
     """Work out the tools and the outlook of each group, from the last, in O(C²) for each."""
-    for group in range(len(groups.count) - 1, -1, -1):
+    for group in range(len(groups.size) - 1, -1, -1):
         tools, following = groups.tools[group], groups.tools[group + 1]
         clear(tools)
-        for index in range(groups.count[group]):
+        for index in range(groups.size[group]):
             unite(tools, sets.bits[groups.members[group, index]], tools)
         unite(following, groups.later[group + 1], groups.later[group])
         size, shared, least = overlap(tools, tools), overlap(tools, following), NEVER

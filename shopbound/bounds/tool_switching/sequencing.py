@@ -61,11 +61,11 @@ class Sequencer:
 
     def found(self) -> tuple[list[list[int]], list[int]]:
         """After ``FOUND``: each group's jobs in order, and its number of loads."""
-        orders: list[list[int]] = [[] for _ in self.groups.count]
+        orders: list[list[int]] = [[] for _ in self.groups.size]
         loads = []
         for facts in self._path.facts[: self._depth + 1].tolist():
             group, choice = facts[_GROUP], facts[_CHOICE] - 1
-            if facts[_DONE].bit_count() < self.groups.count[group]:
+            if facts[_DONE].bit_count() < self.groups.size[group]:
                 orders[group].append(int(self.groups.members[group, choice]))
             else:
                 loads.append(facts[_LOADS] + choice)
@@ -86,7 +86,7 @@ def _explore(
 ) -> tuple[int, int]:
     for _ in range(steps):
         node, child = path.facts[depth], path.facts[depth + 1]
-        count = groups.count[node[_GROUP]]
+        count = groups.size[node[_GROUP]]
         if node[_DONE] == (1 << count) - 1:
             stepped = _end_group(groups, path, depth)
         else:
@@ -95,7 +95,7 @@ def _explore(
             if depth == 0:
                 return EXHAUSTED, depth
             depth -= 1
-        elif child[_GROUP] == len(groups.count):
+        elif child[_GROUP] == len(groups.size):
             if child[_PAID] <= budget:
                 return FOUND, depth
         elif _bound(sets, groups, child, path.slots[depth + 1], scratch) <= budget:
@@ -112,7 +112,7 @@ def _run_next_job(sets: Toolsets, groups: Groups, path: _Nodes, depth: int) -> b
     group, choice = node[_GROUP], node[_CHOICE]
     while node[_DONE] >> choice & 1:
         choice += 1
-    if choice >= groups.count[group]:
+    if choice >= groups.size[group]:
         return False
     tools = sets.bits[groups.members[group, choice]]
     loads, blanks = run_job(path.slots[depth], node[_BLANKS], tools, path.slots[depth + 1])
@@ -143,13 +143,13 @@ def _bound(sets: Toolsets, groups: Groups, node: Ints, slots: Ints, scratch: Int
     """The price if no tool were loaded twice in a group. ``scratch[1]`` gets the wanted tools."""
     group, pending, wanted = node[_GROUP], scratch[0], scratch[1]
     clear(pending)
-    for index in range(groups.count[group]):
+    for index in range(groups.size[group]):
         if not node[_DONE] >> index & 1:
             unite(pending, sets.bits[groups.members[group, index]], pending)
     kept = keepable(slots, pending)
     missing = overlap(pending, pending) - kept - node[_BLANKS]
     carried = 0
-    if group + 1 < len(groups.count):
+    if group + 1 < len(groups.size):
         following = groups.tools[group + 1]
         unite(pending, following, wanted)
         carried = overlap(pending, following) + keepable(slots, wanted) - kept + max(0, -missing)

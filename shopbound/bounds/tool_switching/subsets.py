@@ -25,7 +25,7 @@ def subset_bound(instance: ToolSwitching, prover: Prover[ToolSequence]) -> Steps
     bound, count = tool_bound(instance), 1
     prover.prove(bound)
     while count <= len(leaders):
-        groups.count[0] = count
+        groups.size[0] = count
         sequencer.begin()
         while (outcome := sequencer.resume(bound)) == PAUSED:
             yield None

@@ -60,7 +60,7 @@ def tiny(seed: int) -> CncOvertime:
     rng = random.Random(seed)
     jobs, days = rng.choice([1, 3, 3, 4, 4, 4]), rng.choice([1, 2, 2, 3, 3])
     capacity = rng.choice([1, 2, 2, 3])
-    unit = rng.choice([1, 1, 1, Fraction(1, 2)])
+    unit = Fraction(rng.choice([2, 2, 2, 1]), 2)
     first_price = rng.choice([0, 30, 55, 120])
     return CncOvertime(
         random_tools(rng, jobs, 4, capacity, rng.choice([0, 1, 1]), capacity),

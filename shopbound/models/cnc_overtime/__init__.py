@@ -3,4 +3,6 @@
 from shopbound.models.cnc_overtime.mchea import MCHEA
 from shopbound.models.cnc_overtime.tight import TIGHT
 
+__all__ = ["FORMULATIONS", "MCHEA", "TIGHT"]
+
 FORMULATIONS = MCHEA, TIGHT
