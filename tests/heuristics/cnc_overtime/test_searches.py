@@ -6,7 +6,7 @@ import pytest
 import shopbound as sb
 from shopbound.heuristics.cnc_overtime.arrays import shop_arrays
 from shopbound.heuristics.cnc_overtime.split import daily_orders, new_split, split_greedily
-from shopbound.instances.cnc_overtime import CncPlan
+from shopbound.instances.cnc_overtime import CncOvertime, CncPlan
 from tests.cnc_cases import crowded, example
 from tests.support import tiny_instances
 
@@ -43,10 +43,9 @@ def test_patience_stops_grasp_at_the_same_plan_on_any_number_of_threads(limited)
 
 
 def test_limited_removal_keeps_a_job_that_is_not_on_the_list():
-    dear = example(penalty=[1] * 5, regular_time=[0, 0], overtime_limit=[[200, 0]] * 2)
+    dear = CncOvertime([[]], 1, [60], [1], [1], 0, [0, 0], [[60, 0]] * 2, [55, 70])
     free, limited = (sb.search(dear, "grasp", w=0, limit_removal=flag) for flag in (False, True))
-    assert (len(free.solution.left_out), free.objective) == (5, 8)
-    assert len(limited.solution.left_out) < 5
+    assert (free.objective, limited.objective) == (2, 55 + 1)
 
 
 def test_limited_relocation_changes_the_descent():
