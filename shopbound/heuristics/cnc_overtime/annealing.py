@@ -1,6 +1,7 @@
 """Iterated annealing over the jobs and the ends of the days, as one order."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from statistics import fmean
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.cnc_overtime.arrays import Shop, shop_arrays
+from shopbound.heuristics.cnc_overtime.construction import rankings
 from shopbound.heuristics.cnc_overtime.pricing import Days, Strain, new_days, price, runs_over
 from shopbound.heuristics.cnc_overtime.split import daily_orders, new_split, split_greedily
 from shopbound.heuristics.tool_switching.moves import (
@@ -24,6 +26,7 @@ from shopbound.runtime.scheduler import Steps, paced
 from shopbound.runtime.streams import Stream, below
 
 _NEARBY = 8
+_STARTS = 25
 
 
 class _Chain(NamedTuple):
@@ -39,13 +42,8 @@ def iterated_annealing(instance: CncOvertime, run: Run[CncPlan]) -> list[Steps]:
 
 
 def _search(instance: CncOvertime, shop: Shop, run: Run[CncPlan], index: int, rng: Stream) -> Steps:
-    jobs = sorted(instance.urgent, key=lambda j: (instance.due_day[j], -instance.daily_fee[j]))
-    start, split = np.array(jobs, np.int64), new_split(shop)
-    split = split._replace(day=split.day[: len(jobs)])
-    cheapest = split_greedily(shop, start, len(jobs), split)
-    order = [job for jobs in daily_orders(start, split) for job in (*jobs, instance.num_jobs)]
-    order += start[split.day == instance.num_days].tolist()
-    chain = _Chain(np.array(order), np.array(order), np.array(order), split.loads)
+    cheapest, order, loads = _greedy_start(instance, shop)
+    chain = _Chain(np.array(order), np.array(order), np.array(order), loads)
     days = new_days(shop, len(order))
 
     def plan() -> CncPlan:
@@ -54,15 +52,43 @@ def _search(instance: CncOvertime, shop: Shop, run: Run[CncPlan], index: int, rn
         return CncPlan.from_orders(instance, orders, chain.best_loads.tolist())
 
     run.report(cheapest, plan, index)
-    if not jobs:
+    if not instance.urgent:
         return
-    stages = _stages(instance)
-    for length in stage_lengths(run.iterations, 4 * len(order), 30 * len(order) ** 2):
+    for heat, strain, length in _schedule(_stages(instance), len(order), run.iterations):
+        for moves in paced(length, first=256):
+            cheapest = anneal(shop, chain, days, cheapest, heat, strain, moves, rng, run.halt)
+            run.report(cheapest, plan, index)
+            yield None
+
+
+def _greedy_start(instance: CncOvertime, shop: Shop) -> tuple[int, list[int], Ints]:
+    """The cost, order and loads of the best greedy split by due day, less some jobs of least worth.
+
+    Without leaving jobs out, an overloaded shop falls ever further behind.
+    """
+    by_worth = [job for job in rankings(instance).by_worth.tolist() if shop.fee[job, -1]]
+    split = new_split(shop)
+    split = split._replace(day=split.day[: len(by_worth)])
+
+    def split_without(count: int) -> tuple[int, Ints]:
+        kept = sorted(by_worth[count:], key=lambda j: (instance.due_day[j], -instance.daily_fee[j]))
+        jobs = np.array(kept + by_worth[:count], np.int64)
+        return split_greedily(shop, jobs, len(kept), split), jobs
+
+    counts = range(0, len(by_worth) + 1, 1 + len(by_worth) // _STARTS)
+    cost, jobs = split_without(min(counts, key=lambda count: split_without(count)[0]))
+    order = [job for day in daily_orders(jobs, split) for job in (*day, instance.num_jobs)]
+    return cost, order + jobs[split.day == instance.num_days].tolist(), split.loads
+
+
+def _schedule(
+    stages: list[tuple[float, Strain]], positions: int, rounds: int | None
+) -> Iterator[tuple[float, Strain, int]]:
+    """Each stage with its moves. A cold one comes first: a large plan is slow to cool again."""
+    yield *stages[-1], 2 * positions**2
+    for length in stage_lengths(rounds, 4 * positions, 30 * positions**2):
         for heat, strain in stages:
-            for moves in paced(length, first=256):
-                cheapest = anneal(shop, chain, days, cheapest, heat, strain, moves, rng, run.halt)
-                run.report(cheapest, plan, index)
-                yield None
+            yield heat, strain, length
 
 
 def _stages(instance: CncOvertime) -> list[tuple[float, Strain]]:
