@@ -16,12 +16,6 @@ _MOST_MOVES = 500_000
 
 
 @inlined
-def copy(target: Ints, source: Ints) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@inlined
 def reverse(items: Ints, first: int, stop: int) -> None:
     """Reverse the positions ``first`` to ``stop`` - 1."""
     for step in range((stop - first) // 2):

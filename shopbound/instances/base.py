@@ -31,7 +31,7 @@ class Instance(ABC):
     """
 
     problem: ClassVar[str]
-    objective_name: ClassVar[str]
+    objective_name: str
     scale: int
 
     def __init__(self, name: str | None) -> None:

@@ -88,6 +88,13 @@ def halted(halt: Flags) -> bool:
     return _load_afresh(halt) != 0
 
 
+@inlined
+def copy(source: Ints, target: Ints) -> None:
+    """``target[: len(source)] = source``, without the allocation."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
 class _HoldClock(event.Listener):
     def on_start(self, _event: Any) -> None:
         CLOCK.hold()

@@ -21,6 +21,7 @@ _STATUS: dict[Any, Status] = {
     _Model.kObjectiveBound: "stopped",
     _Model.kObjectiveTarget: "stopped",
 }
+_DEVEX = 1
 _INTERIOR_POINT_FROM = 20_000  # Nonzeros from which an LP is solved faster by interior point.
 
 
@@ -40,6 +41,8 @@ class Solver:
         entries = len(rows.values), rows.starts[:-1], rows.columns, rows.values
         self._highs.addRows(len(rows), rows.lower, rows.upper, *entries)
         self._set("solver", "simplex")
+        # Steepest-edge weights would be computed afresh in every round.
+        self._set("simplex_dual_edge_weight_strategy", _DEVEX)
 
     def solve_lp(self) -> Update:
         status = self._run()

@@ -4,9 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Protocol
 
+import numpy as np
+
 from shopbound.solvers.program import Request, Rows, Update
 
 _VIOLATED = 1e-7
+_ROWS_A_ROUND = 400  # The worst few mend most of the others.
 
 
 class GrowingLp(Protocol):
@@ -26,9 +29,11 @@ def solve_in_rounds(load: Callable[[Request], GrowingLp], request: Request) -> U
     waiting = program.rows.select(program.lazy)
     lp = load(replace(request, program=replace(program, rows=program.rows.select(~program.lazy))))
     while (outcome := lp.solve_lp()).point is not None:
-        violated = waiting.violations(outcome.point) > _VIOLATED
-        if not violated.any():
+        excess = waiting.violations(outcome.point)
+        if not np.any(excess > _VIOLATED):
             return outcome
+        worst = np.sort(excess)[-max(_ROWS_A_ROUND, len(program.cost) // 8) :]
+        violated = (excess >= worst[0]) & (excess > _VIOLATED)
         lp.add_rows(waiting.select(violated))
         waiting = waiting.select(~violated)
     return None

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shopbound.bounds.flow_line.propagation import Front, Limits, pass_stage
-from shopbound.heuristics.flow_line.arrays import NEVER, Line, copy, end_of
-from shopbound.runtime.compiled import Ints, inlined, kernel
+from shopbound.heuristics.flow_line.arrays import NEVER, Line, end_of
+from shopbound.runtime.compiled import Ints, copy, inlined, kernel
 
 RUNNING, FOUND, EXHAUSTED = range(3)
 MACHINE, JOB = range(2)

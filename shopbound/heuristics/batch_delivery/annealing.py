@@ -13,9 +13,9 @@ import numpy as np
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.batch_delivery.arrays import Jobs, job_arrays
 from shopbound.heuristics.batch_delivery.construction import greedy_plan
-from shopbound.heuristics.single_machine import coolings, copy, move_block, somewhere, tolerance
+from shopbound.heuristics.single_machine import coolings, move_block, somewhere, tolerance
 from shopbound.instances.batch_delivery import BatchDelivery, DeliveryPlan
-from shopbound.runtime.compiled import Ints, inlined, kernel
+from shopbound.runtime.compiled import Ints, copy, inlined, kernel
 from shopbound.runtime.scheduler import Steps
 from shopbound.runtime.streams import Stream, below, uniform
 
@@ -85,17 +85,17 @@ def anneal(
     """Try the moves ``first`` to ``stop`` - 1 of a cooling; return the best cost so far."""
     cost = evaluate(jobs, walk, walk.current)
     for move in range(first, stop):
-        copy(walk.trial, walk.current)
+        copy(walk.current, walk.trial)
         _change(jobs, walk.trial, rng)
         if uniform(rng) < 0.15:
             _change(jobs, walk.trial, rng)
         tried = evaluate(jobs, walk, walk.trial)
         if tried <= cost + tolerance(rng, heat * math.exp(-decay * move)):
             cost = tried
-            copy(walk.current, walk.trial)
+            copy(walk.trial, walk.current)
             if cost < best:
                 best = cost
-                copy(walk.best, walk.trial)
+                copy(walk.trial, walk.best)
     return best
 
 

@@ -7,10 +7,10 @@ from shopbound.heuristics.base import Run
 from shopbound.heuristics.batch_delivery.arrays import Jobs, job_arrays
 from shopbound.heuristics.batch_delivery.construction import wspt_order
 from shopbound.heuristics.batch_delivery.swaps import Plan, evaluate, local_search, new_plan, swap
-from shopbound.heuristics.single_machine import copy, move_block
+from shopbound.heuristics.single_machine import move_block
 from shopbound.instances.batch_delivery import BatchDelivery, DeliveryPlan
 from shopbound.instances.values import MAX_ITEMS, proportion, shown, whole
-from shopbound.runtime.compiled import Flags, halted, inlined, kernel
+from shopbound.runtime.compiled import Flags, copy, halted, inlined, kernel
 from shopbound.runtime.scheduler import Steps
 from shopbound.runtime.streams import Stream, below, uniform
 
@@ -123,8 +123,8 @@ def iterate(
 
 @inlined
 def _assign(target: Plan, source: Plan) -> None:
-    copy(target.order, source.order)
-    copy(target.batch, source.batch)
+    copy(source.order, target.order)
+    copy(source.batch, target.batch)
 
 
 @inlined

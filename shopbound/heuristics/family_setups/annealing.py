@@ -13,9 +13,9 @@ from shopbound.heuristics.family_setups.arrays import (
     job_arrays,
     tardiness,
 )
-from shopbound.heuristics.single_machine import coolings, copy, move_block, somewhere, tolerance
+from shopbound.heuristics.single_machine import coolings, move_block, somewhere, tolerance
 from shopbound.instances.family_setups import FamilySetups, SetupSequence
-from shopbound.runtime.compiled import Ints, inlined, kernel
+from shopbound.runtime.compiled import Ints, copy, inlined, kernel
 from shopbound.runtime.scheduler import Steps
 from shopbound.runtime.streams import Stream, below, uniform
 
@@ -54,7 +54,7 @@ def anneal(
     """Try the moves ``first`` to ``stop`` - 1 of a cooling; return the best cost so far."""
     cost = tardiness(jobs, current, NO_LIMIT)
     for move in range(first, stop):
-        copy(trial, current)
+        copy(current, trial)
         _change(jobs, trial, rng)
         if uniform(rng) < 0.15:
             _change(jobs, trial, rng)
@@ -62,10 +62,10 @@ def anneal(
         tried = tardiness(jobs, trial, limit)
         if tried <= limit:
             cost = tried
-            copy(current, trial)
+            copy(trial, current)
             if cost < best_cost:
                 best_cost = cost
-                copy(best, trial)
+                copy(trial, best)
     return best_cost
 
 

@@ -9,10 +9,9 @@ from shopbound.errors import InputError
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.family_setups.arrays import NO_LIMIT, Jobs, job_arrays, tardiness
 from shopbound.heuristics.family_setups.moves import descend, equal, perturb, reinsert, relink
-from shopbound.heuristics.single_machine import copy
 from shopbound.instances.family_setups import FamilySetups, SetupSequence
 from shopbound.instances.values import MAX_ITEMS, proportion, shown, whole
-from shopbound.runtime.compiled import Flags, Ints, halted, kernel
+from shopbound.runtime.compiled import Flags, Ints, copy, halted, kernel
 from shopbound.runtime.scheduler import Steps
 from shopbound.runtime.streams import Stream, below, uniform
 
@@ -167,7 +166,7 @@ def iterate(
     cost = tardiness(jobs, search.current, NO_LIMIT)
     best_cost = tardiness(jobs, search.best, NO_LIMIT)
     for _ in range(count):
-        copy(trial, search.current)
+        copy(search.current, trial)
         level = settings.least + search.failures[0] // settings.patience
         perturb(trial, min(level, settings.most), rng)
         tried = descend(jobs, trial, gamma, restart, search.near, rng, halt)
@@ -175,17 +174,17 @@ def iterate(
             members = 0
             for member_cost in search.elite_cost:
                 members += member_cost < NO_LIMIT
-            copy(search.far, search.elite[below(rng, members)])
+            copy(search.elite[below(rng, members)], search.far)
             _admit(search, tried)
             tried = relink(jobs, trial, tried, search.near, search.far, halt)
             _admit(search, tried)
         search.failures[0] += 1
         if tried < best_cost:
             best_cost, search.failures[0] = tried, 0
-            copy(search.best, trial)
+            copy(trial, search.best)
         if tried <= cost or uniform(rng) < settings.beta:
             cost = tried
-            copy(search.current, trial)
+            copy(trial, search.current)
         if halted(halt):
             break
 
@@ -201,4 +200,4 @@ def _admit(search: Search, cost: int) -> None:
             worst = member
     if cost < search.elite_cost[worst]:
         search.elite_cost[worst] = cost
-        copy(search.elite[worst], search.trial)
+        copy(search.trial, search.elite[worst])

@@ -1,8 +1,8 @@
 """Insertion, descent, perturbation and path relinking (Jacob 2014, 2.3.2 to 2.3.5)."""
 
 from shopbound.heuristics.family_setups.arrays import NO_LIMIT, Jobs, tardiness
-from shopbound.heuristics.single_machine import copy, move_block, reverse
-from shopbound.runtime.compiled import Flags, Ints, halted, inlined, kernel
+from shopbound.heuristics.single_machine import move_block, reverse
+from shopbound.runtime.compiled import Flags, Ints, copy, halted, inlined, kernel
 from shopbound.runtime.streams import Stream, below, shuffle, uniform
 
 
@@ -30,7 +30,7 @@ def descend(
     cost, before = tardiness(jobs, order, NO_LIMIT), NO_LIMIT
     while 0 < cost < before:
         before = cost
-        copy(pool, order)
+        copy(order, pool)
         shuffle(rng, pool)
         for job in pool:
             if uniform(rng) < gamma:
@@ -64,7 +64,7 @@ def relink(jobs: Jobs, order: Ints, cost: int, near: Ints, far: Ints, halt: Flag
 
     The two ends take turns to make their best swap towards each other, until they meet.
     """
-    copy(near, order)
+    copy(order, near)
     while not halted(halt):
         least, left, right = NO_LIMIT, 0, 0
         for place in range(len(near)):
@@ -80,7 +80,7 @@ def relink(jobs: Jobs, order: Ints, cost: int, near: Ints, far: Ints, halt: Flag
         near[left], near[right] = near[right], near[left]
         if least < cost and not equal(near, far):
             cost = least
-            copy(order, near)
+            copy(near, order)
         near, far = far, near
     return cost
 

@@ -90,13 +90,6 @@ def end_of(line: Line, machine: int, previous: int, free: int, job: int, ready: 
 
 
 @inlined
-def copy(source: Ints, target: Ints) -> None:
-    """``target[:] = source``, with no allocation."""
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@inlined
 def move(items: Ints, source: int, target: int) -> None:
     """Move one item to another place, and shift those in between."""
     item = items[source]

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopbound.heuristics.flow_line.arrays import NEVER, Line, copy, end_of, is_flow_shop, move
-from shopbound.runtime.compiled import Flags, Ints, halted, inlined, kernel
+from shopbound.heuristics.flow_line.arrays import NEVER, Line, end_of, is_flow_shop, move
+from shopbound.runtime.compiled import Flags, Ints, copy, halted, inlined, kernel
 
 
 class Desk(NamedTuple):

@@ -10,7 +10,6 @@ from shopbound.heuristics.base import Run
 from shopbound.heuristics.flow_line.arrays import (
     ONE,
     Line,
-    copy,
     line_arrays,
     longest_first,
     mean_times,
@@ -21,7 +20,7 @@ from shopbound.heuristics.flow_line.insertion import Desk, decode, insert, new_d
 from shopbound.heuristics.flow_line.plan import Plan, new_plan, schedule_of, unfold
 from shopbound.instances.flow_line import FlowLine, LineSchedule
 from shopbound.instances.values import exact, whole
-from shopbound.runtime.compiled import Flags, Ints, halted, inlined, kernel
+from shopbound.runtime.compiled import Flags, Ints, copy, halted, inlined, kernel
 from shopbound.runtime.scheduler import Steps, paced
 from shopbound.runtime.streams import Stream, below, shuffle, uniform
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopbound.heuristics.flow_line.arrays import NEVER, Line, copy, end_of, move, setups
-from shopbound.runtime.compiled import Ints, inlined, kernel
+from shopbound.heuristics.flow_line.arrays import NEVER, Line, end_of, move, setups
+from shopbound.runtime.compiled import Ints, copy, inlined, kernel
 from shopbound.runtime.streams import Stream, below, uniform
 
 _MOST_REMOVED = 6

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopbound.heuristics.flow_line.arrays import NEVER, Line, copy, end_of, move, setups
+from shopbound.heuristics.flow_line.arrays import NEVER, Line, end_of, move, setups
 from shopbound.instances.flow_line import FlowLine, LineSchedule
-from shopbound.runtime.compiled import Ints, inlined, kernel
+from shopbound.runtime.compiled import Ints, copy, inlined, kernel
 
 
 class Plan(NamedTuple):

@@ -49,12 +49,6 @@ def new_graph(shop: Shop) -> Graph:
     return Graph(before, after, order, rank, end, rest, last_operations, marked, scratch)
 
 
-@inlined
-def copy(source: Ints, target: Ints) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
 @kernel
 def load(shop: Shop, graph: Graph, order: Ints) -> int:
     """Make the graph of a topological order, in O(N), and return its makespan."""

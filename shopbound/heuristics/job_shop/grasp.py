@@ -4,17 +4,10 @@ import numpy as np
 
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.job_shop.arrays import Shop, schedule_of, shop_arrays
-from shopbound.heuristics.job_shop.graph import (
-    Graph,
-    copy,
-    critical_path,
-    load,
-    move_after,
-    new_graph,
-)
+from shopbound.heuristics.job_shop.graph import Graph, critical_path, load, move_after, new_graph
 from shopbound.instances.job_shop import JobShop, Schedule
 from shopbound.instances.values import proportion, whole
-from shopbound.runtime.compiled import Flags, Ints, compiled, halted, inlined, kernel
+from shopbound.runtime.compiled import Flags, Ints, compiled, copy, halted, inlined, kernel
 from shopbound.runtime.scheduler import Steps, paced
 from shopbound.runtime.streams import Stream, below
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shopbound.heuristics.job_shop.arrays import Shop
-from shopbound.heuristics.job_shop.graph import Graph, copy, critical_path, move_after, move_before
-from shopbound.runtime.compiled import Ints, inlined, kernel
+from shopbound.heuristics.job_shop.graph import Graph, critical_path, move_after, move_before
+from shopbound.runtime.compiled import Ints, copy, inlined, kernel
 from shopbound.runtime.streams import Stream, below
 
 _FARTHEST = 40  # Places that a move may span; this keeps steps cheap on blocks of hundreds.

@@ -99,7 +99,7 @@ class ParallelMachines(Instance):
         require_in_range(max(span, 1) * max(weight, 1), what, self.scale)
         if not any(self.earliness_weight):
             measure = "tardiness" if any(self.due) else "completion time"
-            self.objective_name = f"weighted {measure}"  # type: ignore[misc]
+            self.objective_name = f"weighted {measure}"
 
     def _per_job(self, values: object, field: str, default: int) -> Row:
         if values is None:
