@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import shopbound
-from shopbound.cli import data, solving
+from shopbound.cli import data, solving, studies
 from shopbound.cli.console import BAD_INPUT, INTERRUPTED, StatusHandler
 from shopbound.errors import ShopboundError
 
@@ -23,6 +23,9 @@ app = typer.Typer(
 )
 app.command()(solving.solve)
 app.command()(solving.search)
+app.command()(studies.relax)
+app.command()(studies.bounds)
+app.command()(studies.benchmark)
 app.command()(data.check)
 app.command()(data.generate)
 app.command()(data.export)

@@ -1,0 +1,163 @@
+"""What the study commands share: where their rows run, where they are kept, and how they print."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+from shopbound.cli.console import INTERRUPTED
+from shopbound.errors import InputError, unknown_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+Outputs = Annotated[
+    list[Path] | None,
+    Option("--output", "-o", metavar="FILE", help="Save as .csv, .md, .tex, .xlsx or .txt."),
+]
+Style = Annotated[str, Option(metavar="text|markdown|latex|csv", help="For standard output.")]
+View = Annotated[
+    str | None, Option(metavar="wide|long|summary", help="Default: wide, but long in CSV.")
+]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw a chart (PNG, SVG or PDF).")]
+JournalPath = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Keep finished rows here. Default: beside the first output."),
+]
+Fresh = Annotated[bool, Option("--fresh", help="Empty the journal and run every row again.")]
+Workers = Annotated[int | None, Option(help="Processes. Default: as many as the cores hold.")]
+Threads = Annotated[int | None, Option(help="Threads for each row.")]
+Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+
+_VIEWS = "wide", "long", "summary"
+_CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Report:
+    """The options that every study command has."""
+
+    context: typer.Context
+    outputs: list[Path] | None
+    style: str
+    view: str | None
+    as_json: bool
+    plot: Path | None
+    journal: Path | None
+    fresh: bool
+    workers: int | None
+    threads: int | None
+    dask: str | None
+    quiet: bool
+    baseline: str | None = None
+
+    def run(
+        self,
+        study: Callable[..., pd.DataFrame],
+        draw: Callable[[pd.DataFrame, Path], Figure],
+        as_text: Callable[[pd.DataFrame], str] | None = None,
+    ) -> None:
+        """Try the paths, run the study, print and save it. Ctrl-C keeps the finished rows."""
+        from shopbound.studies.export import save_table
+
+        self._require_options()
+        journal, is_temporary = self._journal()
+        with _executor(self.dask) as executor:
+            where = {"workers": self.workers, "threads": self.threads, "executor": executor}
+            frame = study(**where, journal=journal, progress=not self.quiet)
+        self._print(frame, as_text)
+        if frame.attrs["interrupted"]:
+            typer.echo("interrupted; the same command resumes", err=True)
+            raise typer.Exit(INTERRUPTED)
+        for output in self.outputs or ():
+            save_table(frame, output, self.view, self.baseline)
+        if self.plot is not None:
+            draw(frame, self.plot)
+        if is_temporary and journal is not None:
+            journal.unlink(missing_ok=True)
+
+    def _require_options(self) -> None:
+        from shopbound.studies.export import STYLES, require_table_path
+
+        if self.style not in STYLES:
+            raise unknown_name("style", self.style, STYLES)
+        if self.view not in (None, *_VIEWS):
+            raise unknown_name("view", self.view, _VIEWS)
+        for output in self.outputs or ():
+            require_table_path(output)
+        if self.plot is not None:
+            from shopbound.plots.figures import require_picture_path
+
+            require_picture_path(self.plot)
+
+    def _journal(self) -> tuple[Path | None, bool]:
+        """The journal, and whether it is only kept until the command has ended."""
+        from shopbound.studies.journal import Journal
+
+        beside = self.outputs[0].with_suffix(".journal") if self.outputs else None
+        lasting = self.journal or beside
+        path = lasting or self._cached_journal()
+        if path is not None and self.fresh:
+            Journal(path)  # Refuses a file of any other kind.
+            path.expanduser().unlink()
+        return path, lasting is None
+
+    def _cached_journal(self) -> Path | None:
+        import pooch
+
+        folder = Path(os.environ.get("SHOPBOUND_CACHE") or pooch.os_cache("shopbound")) / "journals"
+        command = [
+            self.context.info_name,
+            Path.cwd(),
+            sorted({**self.context.params, "fresh": 0}.items()),
+        ]
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            return None
+        name = hashlib.sha256(repr(command).encode()).hexdigest()[:16]
+        return folder / f"{name}.journal" if os.access(folder, os.W_OK) else None
+
+    def _print(self, frame: pd.DataFrame, as_text: Callable[[pd.DataFrame], str] | None) -> None:
+        from shopbound.studies.export import format_table
+        from shopbound.studies.formats import one_line
+
+        if self.as_json:
+            for row in frame.astype(object).where(frame.notna(), None).to_dict("records"):
+                typer.echo(json.dumps({**row, "record": frame.attrs["record"]}))
+            return
+        if as_text is not None and self.style == "text" and self.view is None:
+            typer.echo(as_text(frame), nl=False)
+        else:
+            typer.echo(format_table(frame, self.style, self.view, self.baseline), nl=False)
+        for row in frame[frame["note"] != ""].to_dict("records"):
+            where = " ".join(row[key] for key in ("instance", "formulation", "label") if key in row)
+            typer.echo(one_line(f"note: {where}: {row['note']}"), err=True)
+
+
+@contextmanager
+def _executor(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--dask needs Dask; run 'pip install shopbound[dask]'") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise InputError(f"can't reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client

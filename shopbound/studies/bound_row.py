@@ -1,0 +1,177 @@
+"""One row of a lower-bound table: every method on one instance, within one time limit.
+
+The methods share solutions and nothing else, so each cell is what its method proves alone.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from shopbound import catalog
+from shopbound.bounds.base import AnytimeBound, QuickBound
+from shopbound.instances.base import Instance
+from shopbound.instances.values import tabular, unscaled
+from shopbound.models.formulation import Formulation
+from shopbound.runtime.control import Control
+from shopbound.studies.budget import Job, share_time
+from shopbound.studies.incumbent import Incumbent
+from shopbound.studies.rows import Row, disproved, exceeds, failure
+from shopbound.warmstart.milp import TRUSTED_MAGNITUDE, rounded_up
+from shopbound.warmstart.pipeline import solve
+from shopbound.warmstart.relaxation import relax
+from shopbound.warmstart.result import Result, relative_gap
+
+MILP = "milp"
+
+_FIRST_SEARCH = 0.1  # The part of the time limit. The weights below share out the rest.
+_STRONGEST_WEIGHT = 12.0
+_LEAST_WEIGHT = 1.0
+_LP_WEIGHT = 2.0
+_MILP_WEIGHT = 1.5
+_SEARCH_WEIGHT = 2.0
+
+
+@dataclass(frozen=True)
+class _Cell:
+    """A method's value, and the cost in ticks that it proves; or the mark that stands instead."""
+
+    value: float | None = None
+    cost: int | None = None
+    mark: str = ""
+    note: str = ""
+
+
+def bound_row(
+    instance: Instance,
+    bounds: Sequence[str],
+    relaxations: Mapping[str, Formulation],
+    milp: Formulation | bool,
+    solver: str,
+    time_limit: float,
+    threads: int,
+    seed: int,
+) -> Row:
+    """The row, with each method's value under ``cells``."""
+    methods = [catalog.bound(instance, name) for name in bounds]
+    row = _Row(instance, solver, time_limit, seed)
+    for method in methods:
+        if isinstance(method, QuickBound):
+            row.fill(method.name, partial(row.quick, method), 0)
+    row.incumbent.search(_FIRST_SEARCH * time_limit, threads, seed, until_stalled=True)
+
+    def job(weight: float, column: str, compute: Callable[[float], _Cell]) -> Job:
+        return Job(weight, partial(row.fill, column, compute))
+
+    anytime = sorted((m for m in methods if isinstance(m, AnytimeBound)), key=lambda m: m.share)
+    weights = bound_weights([method.share for method in anytime])
+    provers = [
+        job(w, m.name, partial(row.anytime, m)) for m, w in zip(anytime, weights, strict=True)
+    ]
+    light = sum(not method.share for method in anytime[:-1])
+    smallest_first = sorted(relaxations.items(), key=lambda item: item[1].size(instance).nonzeros)
+    models = [job(_LP_WEIGHT, column, partial(row.lp, f)) for column, f in smallest_first]
+    if milp:
+        models.append(job(_MILP_WEIGHT, MILP, partial(row.milp, None if milp is True else milp)))
+    jobs = [*provers[:light], *models, *provers[light:]]
+    share_time(_in_lanes(jobs, row.search, threads), lambda: row.control.remaining, threads)
+    return row.finished()
+
+
+def bound_weights(shares: Sequence[float]) -> list[float]:
+    """Weights for anytime bounds: by the square of the share, so that the largest dominates."""
+    largest = max(shares, default=0) or 1
+    return [max(_LEAST_WEIGHT, _STRONGEST_WEIGHT * (share / largest) ** 2) for share in shares]
+
+
+def _in_lanes(jobs: list[Job], search: Callable[[float], None], lanes: int) -> list[Job]:
+    """The last job is the strongest: it inherits all spare time, or has a lane to itself."""
+    if lanes == 1 or not jobs:
+        return [*jobs, Job(0, search)]
+    others = [*jobs[:-1], Job(_SEARCH_WEIGHT, search)]
+    return [jobs[-1]._replace(weight=lanes * sum(job.weight for job in others)), *others]
+
+
+class _Row:
+    def __init__(self, instance: Instance, solver: str, time_limit: float, seed: int) -> None:
+        self._instance, self._solver, self._seed = instance, solver, seed
+        self._cells: dict[str, _Cell] = {}
+        self.incumbent = Incumbent(instance)
+        self.control = Control(time_limit)
+
+    def fill(self, column: str, compute: Callable[[float], _Cell], seconds: float) -> None:
+        """A method that fails costs its own cell."""
+        try:
+            self._cells[column] = compute(seconds)
+        except Exception as error:
+            failed = failure(error)
+            self._cells[column] = _Cell(mark=failed["status"], note=failed["note"])
+
+    def quick(self, method: QuickBound, _seconds: float) -> _Cell:
+        cost = int(method.compute(self._instance))
+        return _Cell(self._value(cost), cost)
+
+    def anytime(self, method: AnytimeBound, seconds: float) -> _Cell:
+        return self._proved(self.incumbent.bound(method, seconds, self._seed), method.name, seconds)
+
+    def lp(self, formulation: Formulation, seconds: float) -> _Cell:
+        outcome = relax(self._instance, formulation, self._solver, time_limit=seconds, threads=1)
+        if outcome.bound is None:
+            return _Cell(mark=outcome.status)
+        ticks = outcome.bound * self._instance.scale
+        if max(abs(ticks), self.incumbent.cost or 0) > TRUSTED_MAGNITUDE:
+            return _Cell(outcome.bound, note="the numbers are too large to count it in lower")
+        return _Cell(outcome.bound, rounded_up(ticks))
+
+    def milp(self, formulation: Formulation | None, seconds: float) -> _Cell:
+        start = self.incumbent.solution or False
+        limits: dict[str, Any] = {"time_limit": seconds, "threads": 1, "seed": self._seed}
+        result = solve(self._instance, formulation, self._solver, start, presolve=False, **limits)
+        self.incumbent.keep(result.solution, result.objective)
+        return self._proved(result, self._solver, seconds)
+
+    def search(self, seconds: float) -> None:
+        if seconds and not self._is_closed():
+            self.incumbent.search(seconds, 1, self._seed + 1, is_pointless=self._is_closed)
+
+    def finished(self) -> Row:
+        cells = self._checked()
+        proofs = {column: cell.cost for column, cell in cells.items() if cell.cost is not None}
+        lower_by = max(proofs, key=proofs.__getitem__, default=None)
+        lower, upper = max(proofs.values(), default=None), self.incumbent.cost
+        return {
+            "cells": {column: cell.value for column, cell in cells.items()},
+            "lower": self._value(lower),
+            "upper": self._value(upper),
+            "gap": relative_gap(upper, lower),
+            "lower_by": lower_by,
+            "status": "unknown" if upper is None else "optimal" if lower == upper else "feasible",
+            "seconds": self.control.elapsed,
+            "marks": "; ".join(f"{name}: {c.mark}" for name, c in sorted(cells.items()) if c.mark),
+            "note": "; ".join(f"{name}: {c.note}" for name, c in sorted(cells.items()) if c.note),
+        }
+
+    def _checked(self) -> dict[str, _Cell]:
+        """The cells, with those marked that the best solution disproves."""
+        cells, cost = dict(self._cells), self.incumbent.cost
+        upper = self._value(cost)
+        for column, cell in cells.items():
+            if cell.value is None or cost is None or upper is None:
+                continue
+            if exceeds(cell.value, upper) or (cell.cost is not None and cell.cost > cost):
+                cells[column] = _Cell(mark="invalid", note=disproved(cell.value, upper))
+        return cells
+
+    def _is_closed(self) -> bool:
+        upper = self.incumbent.cost
+        return upper is not None and any(cell.cost == upper for cell in self._checked().values())
+
+    def _proved(self, result: Result, source: str, seconds: float) -> _Cell:
+        """A result falls back on the quick bounds if its own method gave none."""
+        note = ", ".join(result.notes)
+        if result.bound_by != source:
+            return _Cell(mark="time_limit" if result.seconds >= seconds else "no_bound", note=note)
+        return _Cell(tabular(result.bound), int(result.bound * self._instance.scale), note=note)
+
+    def _value(self, cost: int | None) -> float | None:
+        return None if cost is None else tabular(unscaled(cost, self._instance.scale))

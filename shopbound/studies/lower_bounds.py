@@ -1,0 +1,110 @@
+"""Lower-bound tables."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from shopbound import catalog
+from shopbound.errors import InputError
+from shopbound.instances.output import PathLike
+from shopbound.instances.values import whole
+from shopbound.models.formulation import Formulation
+from shopbound.solvers.interface import require_solver
+from shopbound.studies.bound_row import MILP, bound_row
+from shopbound.studies.runner import Runner, Task
+from shopbound.studies.selection import (
+    Formulations,
+    Sources,
+    by_problem,
+    labelled,
+    labelled_instances,
+    published,
+)
+from shopbound.warmstart import arguments
+
+_COLUMNS: dict[str, type] = {
+    **dict.fromkeys(["lower", "upper", "gap", "known_lower", "known_upper"], float),
+    "lower_by": str,
+    "status": str,
+    "seconds": float,
+    "marks": str,
+    "note": str,
+}
+
+
+def lower_bound_table(
+    instances: Sources,
+    bounds: str | Iterable[str] | None = None,
+    formulations: Formulations | None = None,
+    *,
+    milp: bool | str | Formulation = True,
+    solver: str = "highs",
+    time_limit: float = 10,
+    seed: int = 0,
+    workers: int | None = None,
+    threads: int | None = None,
+    executor: Any = None,
+    journal: PathLike | None = None,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """Combinatorial, LP and MILP bounds side by side, a row for each instance.
+
+    ``lower`` is the best of them, ``upper`` the best solution found, and ``gap`` is
+    ``(upper - lower) / upper``. Published values stand apart, in ``known_lower`` and
+    ``known_upper``. A cell with no bound is NaN, and ``marks`` says why.
+
+    Parameters
+    ----------
+    instances
+        Instances, names, ranges (``"ta01-ta10"``), files or folders.
+    bounds
+        Names from `list_bounds`. By default, all.
+    formulations
+        Those whose LP gets a column ``lp_NAME``. By default, those that a solve chooses among.
+    milp
+        The formulation for the column ``milp``; True for the strongest that fits, False for none.
+    time_limit
+        Wall seconds for an instance's whole row.
+    workers, threads, executor, journal, progress
+        As for `compare_relaxations`, but a row has two threads where the cores allow.
+    """
+    named = labelled_instances(instances)
+    methods = by_problem(named, bounds, _bound_name, lambda entry: [b.name for b in entry.bounds])
+    relaxed = by_problem(named, formulations, catalog.formulation, lambda entry: entry.defaults)
+    lps = {p: labelled((f"lp_{f.name}", f) for f in found) for p, found in relaxed.items()}
+    milps = {problem: _milp(problem, milp) for problem in lps}
+    limit = arguments.seconds(time_limit)
+    if limit is None:
+        raise InputError("a lower-bound table needs a finite time_limit")
+    solver, seed = require_solver(solver), whole(seed, "seed")
+    runner = Runner(workers, threads, executor, journal, progress, useful_threads=2)
+
+    tasks = {}
+    for label, instance in named.items():
+        problem = instance.problem
+        wanted = list(dict.fromkeys(methods[problem])), lps[problem], milps[problem]
+        call = partial(bound_row, instance, *wanted, solver, limit, runner.threads, seed)
+        tasks[label] = Task(label, call, limit)
+    done = runner.run("bounds", list(tasks.values()))
+    rows = []
+    for label, task in tasks.items():
+        if task in done:
+            known = dict(zip(("known_lower", "known_upper"), published(named[label]), strict=True))
+            rows.append({**done[task].get("cells", {}), **done[task], **known, "instance": label})
+
+    names = [name for group in (*methods.values(), *lps.values()) for name in group]
+    columns = {"instance": str, **dict.fromkeys(names + [MILP] * bool(milp), float), **_COLUMNS}
+    shown = milp.name if isinstance(milp, Formulation) else milp
+    return runner.frame(rows, columns, solver=solver, milp=shown, time_limit=limit, seed=seed)
+
+
+def _bound_name(problem: str, name: str) -> str:
+    return catalog.bound(problem, name).name
+
+
+def _milp(problem: str, milp: bool | str | Formulation) -> Formulation | bool:
+    if isinstance(milp, str | Formulation):
+        return catalog.formulation(problem, milp)
+    return arguments.flag(milp, "milp")

@@ -1,0 +1,72 @@
+"""The methods of a benchmark: formulations, heuristics and the default solve."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from shopbound import catalog
+from shopbound.errors import InputError, unknown_name
+from shopbound.instances.values import require_keywords, shown
+from shopbound.models.formulation import Formulation
+
+AUTO = "auto"
+
+_SOLVE_OPTIONS = "warm_start", "presolve", "incumbent_as", "cutoff", "solver_options"
+
+
+class Method:
+    """A formulation, a heuristic or ``"auto"``, with options of its own.
+
+    Parameters
+    ----------
+    name
+        Its label in tables. By default the base's name with the options.
+    **options
+        For a heuristic, ``iterations`` and its parameters. Otherwise ``warm_start``, ``presolve``,
+        ``incumbent_as``, ``cutoff`` and ``solver_options``, as for `solve`.
+
+    Examples
+    --------
+    >>> Method("m2", warm_start=False)
+    <Method m2:warm_start=False>
+    """
+
+    def __init__(self, base: str | Formulation, name: str | None = None, **options: Any) -> None:
+        if not isinstance(base, str | Formulation):
+            raise InputError(f"a method must be a name or a Formulation, but is {shown(base)}")
+        self.base, self.options = base, options
+        words = [base if isinstance(base, str) else base.name]
+        self.name = name or ":".join(words + [f"{key}={value}" for key, value in options.items()])
+
+    def __repr__(self) -> str:
+        return f"<Method {self.name}>"
+
+
+class Plan(NamedTuple):
+    """A method for one problem. With no heuristic and no formulation, it is the default solve."""
+
+    name: str
+    options: Mapping[str, Any]
+    heuristic: str | None = None
+    formulation: Formulation | None = None
+
+
+def plan(problem: str, wanted: str | Formulation | Method) -> Plan:
+    """What a method stands for, once its name and the names of its options are known to fit."""
+    method = wanted if isinstance(wanted, Method) else Method(wanted)
+    base, options = method.base, method.options
+    formulations, heuristics = catalog.list_formulations(problem), catalog.list_heuristics(problem)
+    if isinstance(base, Formulation) or base.partition("+")[0] in formulations:
+        found = Plan(method.name, options, formulation=catalog.formulation(problem, base))
+    elif base in heuristics:
+        parameters = [key for key in options if key != "iterations"]
+        start = catalog.heuristic(problem, base).start
+        require_keywords(start, parameters, f"{base} parameter", skip=2)
+        return Plan(method.name, options, heuristic=base)
+    elif base == AUTO:
+        found = Plan(method.name, options)
+    else:
+        raise unknown_name("method", base, [AUTO, *formulations, *heuristics])
+    for key in options:
+        if key not in _SOLVE_OPTIONS:
+            raise unknown_name(f"option of {method.name}", key, _SOLVE_OPTIONS)
+    return found

@@ -1,0 +1,185 @@
+"""Comparing the LP relaxations of formulations."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from shopbound import catalog
+from shopbound.instances.base import Instance
+from shopbound.instances.output import PathLike
+from shopbound.instances.values import exact, tabular, whole
+from shopbound.models.formulation import Formulation
+from shopbound.solvers.interface import require_solver
+from shopbound.studies.incumbent import Incumbent
+from shopbound.studies.rows import Row, disproved, exceeds
+from shopbound.studies.runner import Runner, Task
+from shopbound.studies.selection import (
+    Formulations,
+    Sources,
+    by_problem,
+    labelled,
+    labelled_instances,
+    published,
+    require_some,
+)
+from shopbound.warmstart import arguments
+from shopbound.warmstart.relaxation import relax
+
+_COLUMNS: dict[str, type] = {
+    **dict.fromkeys(["instance", "formulation", "solver", "status"], str),
+    **dict.fromkeys(["bound", "best", "gap"], float),
+    **dict.fromkeys(["rows", "columns", "nonzeros"], int),
+    **dict.fromkeys(["build_seconds", "solve_seconds", "seconds"], float),
+    "best_by": str,
+}
+_ROOT_COLUMNS = {"root_status": str, "root_bound": float, "root_gap": float, "root_seconds": float}
+
+
+class _Cell(NamedTuple):
+    instance: str
+    formulation: str
+    nonzeros: int
+    lp: Task
+    root: Task
+
+
+def compare_relaxations(
+    instances: Sources,
+    formulations: Formulations | None = None,
+    solver: str = "highs",
+    *,
+    ablation: bool = False,
+    root: bool = False,
+    time_limit: float | None = 60,
+    search_time: float = 1,
+    seed: int = 0,
+    solver_options: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    threads: int | None = None,
+    executor: Any = None,
+    journal: PathLike | None = None,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """The LP bound, size and times of each formulation on each instance, a row for each pair.
+
+    ``bound`` is NaN unless ``status`` is ``optimal``, and ``gap`` is ``(best - bound) / best``.
+    After Ctrl-C the table holds the finished rows, and ``attrs["interrupted"]`` is true.
+
+    Parameters
+    ----------
+    instances
+        Instances, names, ranges (``"ta01-ta10"``), files or folders.
+    formulations
+        Names or your own `Formulation` objects. By default, all of the problem's.
+    ablation
+        Add each formulation less each of its inequality families, and less all of them.
+    root
+        Add the bound at the end of the root node, after the solver's own presolve and cuts.
+    time_limit
+        Seconds for each model, building included, or None.
+    search_time
+        The most seconds to search for ``best`` where no value is published; 0 for no search.
+    workers, threads
+        Local processes, and the threads of each; by default a process for each core.
+    executor
+        A ``concurrent.futures.Executor`` or a Dask ``Client``, in place of the local processes.
+    journal
+        A file that keeps each finished row. The rows that it already holds are not run again.
+    progress
+        Show progress on standard error.
+    """
+    named = labelled_instances(instances)
+    chosen = by_problem(named, formulations, catalog.formulation, lambda entry: entry.formulations)
+    require_some(chosen, "formulation")
+    if arguments.flag(ablation, "ablation"):
+        chosen = {p: [less for f in found for less in _ablated(f)] for p, found in chosen.items()}
+    root, seed = arguments.flag(root, "root"), whole(seed, "seed")
+    search_time = float(exact(search_time, "search_time"))
+    settings: dict[str, Any] = {
+        "solver": require_solver(solver, solver_options),
+        "time_limit": arguments.seconds(time_limit),
+        "solver_options": dict(solver_options or {}),
+    }
+    runner = Runner(workers, threads, executor, journal, progress)
+
+    cells = [
+        _cell(label, instance, name, formulation, threads=runner.threads, **settings)
+        for label, instance in named.items()
+        for name, formulation in labelled((f.name, f) for f in chosen[instance.problem]).items()
+    ]
+    best = _best_solutions(named, runner, search_time, seed)
+    largest_first = sorted(cells, key=lambda cell: -cell.nonzeros)
+    tasks = [task for cell in largest_first for task in [cell.lp, cell.root][: 1 + root]]
+    done = runner.run("relaxations", tasks)
+    rows = [
+        _row(cell, done, {"solver": settings["solver"], **best.get(cell.instance, {})})
+        for cell in cells
+        if cell.lp in done and (cell.root in done or not root)
+    ]
+    columns = {**_COLUMNS, **(_ROOT_COLUMNS if root else {}), "note": str}
+    return runner.frame(rows, columns, **settings, search_time=search_time, seed=seed)
+
+
+def _ablated(formulation: Formulation) -> Iterator[Formulation]:
+    families = [piece.name for piece in formulation.inequalities]
+    yield formulation
+    yield from map(formulation.without, families)
+    if len(families) > 1:
+        yield formulation.without(*families, name=f"{formulation.name}-all")
+
+
+def _cell(
+    label: str, instance: Instance, name: str, formulation: Formulation, **settings: Any
+) -> _Cell:
+    call, limit = partial(_relaxed, instance, formulation, **settings), settings["time_limit"]
+    lp = Task(f"{label} {name}", call, limit)
+    root = Task(f"{label} {name} root", partial(call, root=True), limit)
+    return _Cell(label, name, formulation.size(instance).nonzeros, lp, root)
+
+
+def _relaxed(instance: Instance, formulation: Formulation, **settings: Any) -> Row:
+    return relax(instance, formulation, **settings).to_dict()
+
+
+def _best_solutions(
+    instances: Mapping[str, Instance], runner: Runner, seconds: float, seed: int
+) -> dict[str, Row]:
+    """``best`` and ``best_by`` for each instance: a published value, or else our own."""
+    best, searches = {}, {}
+    for label, instance in instances.items():
+        if (value := published(instance)[1]) is not None:
+            best[label] = {"best": value, "best_by": "published"}
+        elif seconds:
+            call = partial(_searched, instance, seconds, runner.threads, seed)
+            searches[label] = Task(label, call, seconds)
+    done = runner.run("solutions", list(searches.values()))
+    for label, task in searches.items():
+        best[label] = done.get(task, {})
+    return best
+
+
+def _searched(instance: Instance, seconds: float, threads: int, seed: int) -> Row:
+    result = Incumbent(instance).search(seconds, threads, seed, until_stalled=True)
+    return {"best": tabular(result.objective), "best_by": result.found_by}
+
+
+def _row(cell: _Cell, done: Mapping[Task, Row], shared: Row) -> Row:
+    lp = _judged(done[cell.lp], shared.get("best"))
+    row = {**shared, **lp, "instance": cell.instance, "formulation": cell.formulation}
+    if cell.root in done:
+        root = _judged(done[cell.root], shared.get("best"))
+        row |= {name: root.get(name.removeprefix("root_")) for name in _ROOT_COLUMNS}
+        row["note"] = lp.get("note") or root.get("note")
+    return row
+
+
+def _judged(row: Row, best: float | None) -> Row:
+    """The row with its distance to the best solution, or marked if it lies beyond that."""
+    bound = row.get("bound")
+    if bound is None or best is None:
+        return row
+    if exceeds(bound, best):
+        return {**row, "status": "invalid", "bound": None, "note": disproved(bound, best)}
+    return {**row, "gap": (best - bound) / abs(best or bound) if exceeds(best, bound) else 0.0}

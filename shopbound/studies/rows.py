@@ -1,0 +1,40 @@
+"""What all studies agree on: a row, the marks of a cell with no number, and when two values tie."""
+
+from typing import Any
+
+from shopbound.errors import ModelTooLargeError, ShopboundError
+
+Row = dict[str, Any]
+
+MARKS = {
+    "time_limit": "time limit",
+    "too_large": "too large",
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "invalid": "invalid",
+    "no_bound": "no bound",
+    "unknown": "no solution",
+    "error": "error",
+}
+"""Each status that leaves a cell without a number, and what a table prints there."""
+
+SOLVER_TOLERANCE = 1e-6
+FLOAT_TOLERANCE = 1e-14  # For exact objectives, and for means of them.
+
+
+def failure(cause: BaseException | str) -> Row:
+    """The row of a task that gave no result."""
+    is_plain = isinstance(cause, ShopboundError | str)
+    text = str(cause) if is_plain else f"{type(cause).__name__}: {cause}"
+    status = "too_large" if isinstance(cause, ModelTooLargeError) else "error"
+    return {"status": status, "note": " ".join(text.split())}
+
+
+def exceeds(value: Any, other: Any, tolerance: float = SOLVER_TOLERANCE) -> Any:
+    """Whether a value is larger than another by more than rounding errors."""
+    return value > other + tolerance * (1 + abs(other))
+
+
+def disproved(bound: float, objective: float) -> str:
+    """The note on a bound that a solution has shown to be wrong."""
+    return f"the bound {bound:.10g} exceeds a solution of {objective:.10g}; audit the formulation"

@@ -1,0 +1,82 @@
+"""What a study runs on: instances and methods, each under a label of its own."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from shopbound import catalog
+from shopbound.errors import InputError
+from shopbound.instances.base import Instance
+from shopbound.instances.named import Source, resolve
+from shopbound.instances.problems import best_known
+from shopbound.instances.values import tabular
+from shopbound.models.formulation import Formulation
+
+T = TypeVar("T")
+Sources = Source | Iterable[Source]
+Formulations = str | Formulation | Iterable[str | Formulation]
+
+
+def labelled(items: Iterable[tuple[str, T]]) -> dict[str, T]:
+    """Items by name. Of those that share one, the second is "name (2)"."""
+    pairs = list(items)
+    names = {name for name, _ in pairs}
+    found: dict[str, T] = {}
+    for name, item in pairs:
+        label, count = name, 1
+        while label in found or (count > 1 and label in names):
+            count += 1
+            label = f"{name} ({count})"
+        found[label] = item
+    return found
+
+
+def labelled_instances(sources: Sources) -> dict[str, Instance]:
+    """The instances by label. One without a name is "instance 3" if it stands third."""
+    instances = resolve(sources)
+    if not instances:
+        raise InputError("a study needs at least one instance")
+    return labelled((each.name or f"instance {n}", each) for n, each in enumerate(instances, 1))
+
+
+def several(value: Any) -> list[Any]:
+    """One item or many, as a list."""
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def by_problem(
+    instances: Mapping[str, Instance],
+    wanted: Any,
+    find: Callable[[str, Any], T],
+    default: Callable[[catalog.Entry], Sequence[Any]],
+) -> dict[str, list[T]]:
+    """For each problem among the instances, those of the ``wanted`` methods that it has.
+
+    A method that none of the problems has is an error.
+    """
+    problems = list(dict.fromkeys(instance.problem for instance in instances.values()))
+    if wanted is None:
+        return {p: [find(p, item) for item in default(catalog.entry(p))] for p in problems}
+    found: dict[str, list[T]] = {problem: [] for problem in problems}
+    for item in several(wanted):
+        errors = []
+        for problem in problems:
+            try:
+                found[problem].append(find(problem, item))
+            except InputError as error:
+                errors.append(error)
+        if len(errors) == len(problems):
+            raise errors[0]
+    return found
+
+
+def require_some(methods: Mapping[str, Sequence[Any]], kind: str) -> None:
+    """Refuse a study in which a problem would have no row."""
+    for problem, found in methods.items():
+        if not found:
+            raise InputError(f"no {kind} for {problem} was given")
+
+
+def published(instance: Instance) -> tuple[float | None, float | None]:
+    """The best known lower and upper bound, where the instance is a benchmark."""
+    known = best_known(instance)
+    return (None, None) if known is None else (tabular(known.lower), tabular(known.upper))
