@@ -165,7 +165,7 @@ def benchmark(
     warm_start_time: Annotated[
         float | None, Option(help="Its seconds. Default: a fifth of the time limit.")
     ] = None,
-    presolve: Annotated[bool, Option(help="Give formulations the bounds and reductions.")] = False,
+    presolve: Annotated[bool, Option(help="Shrink each model against the start.")] = False,
     incumbent_as: Annotated[
         str | None, Option(metavar="start|cutoff|both", help="How the solver gets the start.")
     ] = None,

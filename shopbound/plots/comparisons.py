@@ -32,7 +32,8 @@ def plot_bounds(frame: pd.DataFrame, path: PathLike | None = None) -> Figure:
         bounds, best = bounds.div(best, axis="index"), best / best
     width = min(16.0, max(7.5, 3 + 0.25 * len(bounds)))
     figure, axes = new_chart("", "bound / best solution" if is_relative else "bound", width)
-    places, legend = np.arange(len(bounds)), {}
+    places = np.arange(len(bounds))
+    legend: dict[object, object] = {}
     for index, (name, values) in enumerate(bounds.items()):
         shift = 0.6 * ((index + 0.5) / bounds.shape[1] - 0.5)
         (legend[name],) = axes.plot(places + shift, values, markersize=5, **marker_style(index))
@@ -71,7 +72,7 @@ def plot_gaps(frame: pd.DataFrame, path: PathLike | None = None, measure: str = 
     require_table(frame, studies, measure)
     by = "formulation" if "formulation" in frame else "label"
     require_table(frame, studies, by)
-    groups = dict(list(frame.groupby(by, sort=False)[measure]))
+    groups = {str(name): values for name, values in frame.groupby(by, sort=False)[measure]}
     width = min(16.0, max(5.0, 1.5 + 0.9 * len(groups)))
     figure, axes = new_chart("", _TITLES.get(measure, measure), width)
     boxes = axes.boxplot(

@@ -42,6 +42,7 @@ def plot_progress(
     chosen, title = _runs(runs, instance)
     figure, axes = new_chart("seconds", title)
     labels = list(dict.fromkeys(label for label, _, _ in chosen))
+    longest = max((seconds for _, _, seconds in chosen), default=0)
     settled: list[float] = []
     for label, history, seconds in chosen:
         steps = np.array([[math.nan if v is None else float(v) for v in s[:3]] for s in history])
@@ -50,7 +51,7 @@ def plot_progress(
         for column, dashes in ((1, "-"), (2, "--")):
             axes.step(steps[:, 0], steps[:, column], dashes, where="post", color=ink)
             axes.plot(*steps[-1, [0, column]], "o", color=ink, markersize=4)
-        first = max(0, int(np.searchsorted(steps[:, 0], _SETTLING * seconds, "right")) - 1)
+        first = max(0, int(np.searchsorted(steps[:, 0], _SETTLING * longest, "right")) - 1)
         settled += [value for value in steps[first:, 1:].ravel() if math.isfinite(value)]
     if settled and (margin := 0.08 * (max(settled) - min(settled))):
         axes.set_ylim(min(settled) - margin, max(settled) + margin)
@@ -66,7 +67,7 @@ def _runs(runs: Any, instance: str | None) -> tuple[list[_Run], str]:
     """The runs that have a history, and the title of their values."""
     if isinstance(runs, pd.DataFrame):
         require_table(runs, "benchmark", "instance", "label", "history", "seconds")
-        tables = dict(list(runs.groupby("instance", sort=False)))
+        tables = {str(name): rows for name, rows in runs.groupby("instance", sort=False)}
         if instance is None and len(tables) > 1:
             raise InputError(f"name one of the table's instances: {', '.join(tables)}")
         rows = runs if instance is None else look_up("instance", instance, tables)

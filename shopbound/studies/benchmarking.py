@@ -11,12 +11,12 @@ from shopbound import catalog
 from shopbound.errors import InputError, unknown_name
 from shopbound.instances.base import Instance
 from shopbound.instances.output import PathLike
-from shopbound.instances.problems import solution_from_dict
-from shopbound.instances.values import exact, tabular, whole
+from shopbound.instances.values import exact, whole
 from shopbound.models.formulation import Formulation
 from shopbound.solvers.interface import require_solver
+from shopbound.studies.benchmark_row import searched, solved, started, without_bounds
 from shopbound.studies.methods import AUTO, Method, Plan, plan
-from shopbound.studies.rows import Row, disproved, failure
+from shopbound.studies.rows import Row, disproved
 from shopbound.studies.runner import Runner, Task
 from shopbound.studies.selection import (
     Sources,
@@ -30,8 +30,6 @@ from shopbound.studies.selection import (
 from shopbound.studies.statistics import rdi, rpd
 from shopbound.warmstart import arguments
 from shopbound.warmstart.milp import Handover
-from shopbound.warmstart.pipeline import search, solve
-from shopbound.warmstart.result import Result
 
 Methods = str | Formulation | Method | Iterable[str | Formulation | Method]
 
@@ -93,7 +91,8 @@ def benchmark(
     warm_start_time
         Its seconds, which come on top of the time limit. By default a fifth of that.
     presolve, incumbent_as
-        As for `solve`, for the formulations. Presolve is off, since its bounds would hide theirs.
+        As for `solve`, for the formulations. They run without the combinatorial bounds, which
+        would hide their own.
     workers, threads, executor, journal, progress
         As for `compare_relaxations`.
     """
@@ -141,7 +140,10 @@ def _runs(
 ) -> Iterator[_Run]:
     for name, instance in instances.items():
         for method, chosen in labelled((p.name, p) for p in plans[instance.problem]).items():
-            options = {**(shared if chosen.formulation else {}), **chosen.options}
+            options = {
+                **({**shared, "bounds": False} if chosen.formulation else {}),
+                **chosen.options,
+            }
             if not chosen.heuristic:
                 _require_solve_options(instance, options)
             for solver, seed in product([""] if chosen.heuristic else solvers, seeds):
@@ -152,7 +154,8 @@ def _runs(
 
 def _require_solve_options(instance: Instance, options: Mapping[str, Any]) -> None:
     """Refuse now what would otherwise fail in every row."""
-    arguments.flag(options.get("presolve", True), "presolve")
+    for key in ("presolve", "bounds"):
+        arguments.flag(options.get(key, True), key)
     arguments.cutoff_cost(instance, options.get("cutoff"))
     if isinstance(start := options.get("warm_start", True), str):
         catalog.heuristic(instance, start)
@@ -168,7 +171,7 @@ def _start_task(run: _Run, seconds: float | None, threads: int) -> Task | None:
         return None
     heuristic = catalog.heuristic(run.instance, wanted if isinstance(wanted, str) else None).name
     settings = {"time_limit": seconds, "threads": threads, "seed": run.labels["seed"]}
-    call = partial(_started, run.instance, heuristic, **settings)
+    call = partial(started, run.instance, heuristic, **settings)
     return Task(f"{run.labels['instance']} seed {run.labels['seed']}", call, seconds)
 
 
@@ -176,44 +179,11 @@ def _task(run: _Run, start: Row | None, time_limit: float | None, threads: int) 
     labels = run.labels
     settings = {**run.options, "time_limit": time_limit, "threads": threads, "seed": labels["seed"]}
     if run.plan.heuristic:
-        call = partial(_searched, run.instance, run.plan.heuristic, **settings)
+        call = partial(searched, run.instance, run.plan.heuristic, **settings)
     else:
         settings["solver"] = labels["solver"]
-        call = partial(_solved, run.instance, run.plan.formulation, start, **settings)
+        call = partial(solved, run.instance, run.plan.formulation, start, **settings)
     return Task(f"{labels['instance']} {labels['label']} seed {labels['seed']}", call, time_limit)
-
-
-def _started(instance: Instance, heuristic: str, **settings: Any) -> Row:
-    row = _searched(instance, heuristic, **settings)
-    return {key: row[key] for key in ("status", "objective", "seconds", "solution")}
-
-
-def _searched(instance: Instance, heuristic: str, /, **settings: Any) -> Row:
-    return _row(search(instance, heuristic, **settings))
-
-
-def _solved(
-    instance: Instance, formulation: Formulation | None, start: Row | None, **settings: Any
-) -> Row:
-    if start is None:
-        return _row(solve(instance, formulation, **settings))
-    if "solution" not in start:
-        return failure(f"the warm start failed: {start['note']}")
-    settings["warm_start"] = start["solution"] is not None and solution_from_dict(instance, start)
-    row = _row(solve(instance, formulation, **settings))
-    return {**row, "warm_objective": start["objective"], "warm_seconds": start["seconds"]}
-
-
-def _row(result: Result) -> Row:
-    fields = result.to_dict()
-    kept = "status", "objective", "bound", "gap", "seconds", "found_by", "bound_by", "solution"
-    times = (step.seconds for step in result.history if step.objective == result.objective)
-    return {
-        **{key: fields[key] for key in kept},
-        "seconds_to_best": None if result.objective is None else next(times),
-        "note": "; ".join(result.notes),
-        "history": [[tabular(value) for value in step[:3]] for step in result.history],
-    }
 
 
 def _compared(frame: pd.DataFrame) -> pd.DataFrame:
@@ -223,9 +193,11 @@ def _compared(frame: pd.DataFrame) -> pd.DataFrame:
     frame["best"] = least.where(least < frame["known_upper"], frame["known_upper"].fillna(least))
     frame["rpd"] = rpd(frame["objective"], frame["best"])
     frame["rdi"] = rdi(frame["objective"], least, most)
-    for index in frame.index[frame["bound"] > frame["best"]]:
-        note = disproved(frame.at[index, "bound"], frame.at[index, "best"])
-        frame.loc[index, ["status", "note"]] = "invalid", note
-        frame.loc[index, ["bound", "gap"]] = float("nan")
-        frame.at[index, "history"] = [[*step[:2], None] for step in frame.at[index, "history"]]
+    is_wrong = frame["bound"] > frame["best"]
+    if is_wrong.any():
+        wrong = frame[is_wrong]
+        frame.loc[is_wrong, "note"] = list(map(disproved, wrong["bound"], wrong["best"]))
+        frame.loc[is_wrong, "history"] = wrong["history"].map(without_bounds)
+        frame.loc[is_wrong, "status"] = "invalid"
+        frame.loc[is_wrong, ["bound", "gap"]] = float("nan")
     return frame

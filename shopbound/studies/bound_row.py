@@ -60,28 +60,29 @@ def bound_row(
             row.fill(method.name, partial(row.quick, method), 0)
     row.incumbent.search(_FIRST_SEARCH * time_limit, threads, seed, until_stalled=True)
 
-    def job(weight: float, column: str, compute: Callable[[float], _Cell]) -> Job:
-        return Job(weight, partial(row.fill, column, compute))
-
-    anytime = sorted((m for m in methods if isinstance(m, AnytimeBound)), key=lambda m: m.share)
-    weights = bound_weights([method.share for method in anytime])
-    provers = [
-        job(w, m.name, partial(row.anytime, m)) for m, w in zip(anytime, weights, strict=True)
+    models = [
+        Job(_LP_WEIGHT, partial(row.fill, column, partial(row.lp, relaxations[column])))
+        for column in sorted(relaxations, key=lambda name: relaxations[name].size(instance).bytes)
     ]
-    light = sum(not method.share for method in anytime[:-1])
-    smallest_first = sorted(relaxations.items(), key=lambda item: item[1].size(instance).nonzeros)
-    models = [job(_LP_WEIGHT, column, partial(row.lp, f)) for column, f in smallest_first]
     if milp:
-        models.append(job(_MILP_WEIGHT, MILP, partial(row.milp, None if milp is True else milp)))
+        solving = partial(row.milp, None if milp is True else milp)
+        models.append(Job(_MILP_WEIGHT, partial(row.fill, MILP, solving)))
+    provers = [
+        Job(weight, partial(row.fill, method.name, partial(row.anytime, method)))
+        for method, weight in weighted([m for m in methods if isinstance(m, AnytimeBound)])
+    ]
+    light = sum(job.weight == _LEAST_WEIGHT for job in provers)
     jobs = [*provers[:light], *models, *provers[light:]]
     share_time(_in_lanes(jobs, row.search, threads), lambda: row.control.remaining, threads)
     return row.finished()
 
 
-def bound_weights(shares: Sequence[float]) -> list[float]:
-    """Weights for anytime bounds: by the square of the share, so that the largest dominates."""
-    largest = max(shares, default=0) or 1
-    return [max(_LEAST_WEIGHT, _STRONGEST_WEIGHT * (share / largest) ** 2) for share in shares]
+def weighted(methods: Sequence[AnytimeBound]) -> list[tuple[AnytimeBound, float]]:
+    """The bounds, lightest first. A weight is the share squared, so that the largest dominates."""
+    largest = max((method.share for method in methods), default=0)
+    parts = [method.share / largest if largest else 1 / len(methods) for method in methods]
+    weights = [max(_LEAST_WEIGHT, _STRONGEST_WEIGHT * part**2) for part in parts]
+    return sorted(zip(methods, weights, strict=True), key=lambda pair: pair[1])
 
 
 def _in_lanes(jobs: list[Job], search: Callable[[float], None], lanes: int) -> list[Job]:
@@ -112,7 +113,7 @@ class _Row:
         return _Cell(self._value(cost), cost)
 
     def anytime(self, method: AnytimeBound, seconds: float) -> _Cell:
-        return self._proved(self.incumbent.bound(method, seconds, self._seed), method.name, seconds)
+        return self._proved(self.incumbent.bound(method, seconds, self._seed), seconds, method.name)
 
     def lp(self, formulation: Formulation, seconds: float) -> _Cell:
         outcome = relax(self._instance, formulation, self._solver, time_limit=seconds, threads=1)
@@ -126,9 +127,9 @@ class _Row:
     def milp(self, formulation: Formulation | None, seconds: float) -> _Cell:
         start = self.incumbent.solution or False
         limits: dict[str, Any] = {"time_limit": seconds, "threads": 1, "seed": self._seed}
-        result = solve(self._instance, formulation, self._solver, start, presolve=False, **limits)
+        result = solve(self._instance, formulation, self._solver, start, bounds=False, **limits)
         self.incumbent.keep(result.solution, result.objective)
-        return self._proved(result, self._solver, seconds)
+        return self._proved(result, seconds, self._solver, "presolve")
 
     def search(self, seconds: float) -> None:
         if seconds and not self._is_closed():
@@ -166,10 +167,10 @@ class _Row:
         upper = self.incumbent.cost
         return upper is not None and any(cell.cost == upper for cell in self._checked().values())
 
-    def _proved(self, result: Result, source: str, seconds: float) -> _Cell:
+    def _proved(self, result: Result, seconds: float, *sources: str) -> _Cell:
         """A result falls back on the quick bounds if its own method gave none."""
         note = ", ".join(result.notes)
-        if result.bound_by != source:
+        if result.bound_by not in sources:
             return _Cell(mark="time_limit" if result.seconds >= seconds else "no_bound", note=note)
         return _Cell(tabular(result.bound), int(result.bound * self._instance.scale), note=note)
 

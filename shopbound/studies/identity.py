@@ -16,7 +16,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-import cloudpickle
+import cloudpickle  # type: ignore[import-untyped, unused-ignore]
 
 from shopbound.instances.base import Instance
 from shopbound.models.formulation import Formulation, Part
@@ -45,8 +45,14 @@ def is_users(module: str | None) -> bool:
 
 @cache
 def _is_installed(file: str) -> bool:
-    homes = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    return any(Path(file).resolve().is_relative_to(Path(h).resolve()) for h in [_PACKAGE, *homes])
+    homes: list[Any] = [
+        sysconfig.get_path("stdlib"),
+        *site.getsitepackages(),
+        site.getusersitepackages(),
+    ]
+    return any(
+        Path(file).resolve().is_relative_to(Path(h).resolve()) for h in (*homes, str(_PACKAGE))
+    )
 
 
 def _hashed(data: bytes) -> str:
@@ -79,6 +85,8 @@ class _Description:
                 return self.of((value.co_code, value.co_consts, value.co_names))
             case FunctionType() | ModuleType() | type():
                 return self._once(value)
+        if hasattr(value, "__wrapped__"):
+            return self.of(value.__wrapped__)
         if is_users(type(value).__module__) and hasattr(value, "__dict__"):
             return self.of((type(value), vars(value)))
         return _hashed(cloudpickle.dumps(value))
@@ -97,7 +105,7 @@ class _Description:
         if not is_users(module):
             return [module, value.__name__]
         members = {k: v for k, v in vars(value).items() if k[:2] != "__" or k == "__call__"}
-        plain = FunctionType | Part | type | int | float | str | tuple | list | dict
+        plain = FunctionType, Part, type, int, float, str, tuple, list, dict
         return self.of({k: v for k, v in members.items() if isinstance(v, plain)})
 
 

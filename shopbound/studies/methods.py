@@ -10,7 +10,7 @@ from shopbound.models.formulation import Formulation
 
 AUTO = "auto"
 
-_SOLVE_OPTIONS = "warm_start", "presolve", "incumbent_as", "cutoff", "solver_options"
+_SOLVE_OPTIONS = "warm_start", "presolve", "bounds", "incumbent_as", "cutoff", "solver_options"
 
 
 class Method:
@@ -22,7 +22,7 @@ class Method:
         Its label in tables. By default the base's name with the options.
     **options
         For a heuristic, ``iterations`` and its parameters. Otherwise ``warm_start``, ``presolve``,
-        ``incumbent_as``, ``cutoff`` and ``solver_options``, as for `solve`.
+        ``bounds``, ``incumbent_as``, ``cutoff`` and ``solver_options``, as for `solve`.
 
     Examples
     --------

@@ -4,13 +4,16 @@ import io
 import pkgutil
 import sys
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
-import cloudpickle
+import cloudpickle  # type: ignore[import-untyped, unused-ignore]
 
 from shopbound import catalog
 from shopbound.models.formulation import Formulation, Part
 from shopbound.studies.identity import is_users
+
+_CACHED = type(cache(len))  # Pickle sends these by name, which a worker would not find.
 
 
 def pack(call: Callable[[], Any]) -> bytes:
@@ -40,6 +43,8 @@ class _Pickler(cloudpickle.Pickler):
             if not is_users(module) and getattr(sys.modules.get(module), name, None) is value:
                 return pkgutil.resolve_name, (f"{module}:{name}",)
             self._send_by_value(*vars(value).values())
+        elif isinstance(value, _CACHED) and is_users(value.__module__):
+            return cache, (value.__wrapped__,)
         return super().reducer_override(value)
 
     def _send_by_value(self, *functions: object) -> None:

@@ -64,10 +64,10 @@ def _of_relaxations(frame: pd.DataFrame, baseline: str | None) -> pd.DataFrame:
     every = pivoted(frame, "formulation", "bound")
     bounds = common(every)
     if baseline is None:
-        baseline = next((name for name in every if every[name].notna().any()), None)
+        baseline = next((str(name) for name in every if every[name].notna().any()), None)
     base = pd.Series(dtype=float).reindex(bounds.index)
     if baseline is not None:
-        base = look_up("baseline", baseline, dict(bounds.items()))
+        base = look_up("baseline", baseline, {str(name): bounds[name] for name in bounds})
     is_zero = not exceeds(abs(base.mean()), 0)
     summary = {
         "solved": every.count(),

@@ -65,7 +65,7 @@ def cells(values: Iterable[Any], measure: str = "", decimals: int | None = None)
         if not Cell(value).is_number:
             return "" if value is None else str(value)
         if is_share:  # A gap that is still open must not print as 0.
-            return "<0.01%" if 1e-9 < value < 5e-5 else f"{value:z.2%}"
+            return "<0.01%" if 1e-13 < value < 5e-5 else f"{value:z.2%}"
         return f"{value:z.{decimals}f}"
 
     return [Cell(value, text(value)) for value in plain]

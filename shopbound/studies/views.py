@@ -67,7 +67,7 @@ def _wide_relaxations(frame: pd.DataFrame, baseline: str | None) -> Table:
     columns = [("instance", list(map(label, best.index))), ("best", cells(best))]
     for suffix, part in parts.items():
         bounds = pivoted(part, "formulation", "bound")
-        decimals = 4 if 0 < bounds.abs().max(axis=None) < 1 else 2
+        decimals = 4 if 0 < bounds.abs().max().max() < 1 else 2
         columns += _compared(bounds, _marks(part, "formulation"), decimals, suffix)
     table = from_columns(columns)
 
@@ -152,7 +152,7 @@ def _compared(
     scores, tolerance = (-values, FLOAT_TOLERANCE) if are_objectives else (values, SOLVER_TOLERANCE)
     top = scores.max(axis="columns")
 
-    def column(name: str) -> list[Cell]:
+    def column(name: Any) -> list[Cell]:
         is_best = ~exceeds(top, scores[name], tolerance) & (values.shape[1] > 1)
         entries = zip(cells(values[name], "", decimals), is_best, marks[name], strict=True)
         return [

@@ -1,0 +1,64 @@
+"""One run of a benchmark, as a worker makes it."""
+
+from typing import Any
+
+from shopbound.instances.base import Instance
+from shopbound.instances.problems import solution_from_dict
+from shopbound.instances.values import tabular
+from shopbound.models.formulation import Formulation
+from shopbound.solvers.interface import solve_program
+from shopbound.solvers.program import Request, empty_program
+from shopbound.studies.rows import Row, failure
+from shopbound.warmstart.pipeline import search, solve
+from shopbound.warmstart.result import Result
+
+
+def searched(instance: Instance, heuristic: str, /, **settings: Any) -> Row:
+    """The row of a heuristic."""
+    return _row(search(instance, heuristic, **settings))
+
+
+def started(instance: Instance, heuristic: str, **settings: Any) -> Row:
+    """The start that formulations share."""
+    row = searched(instance, heuristic, **settings)
+    return {key: row[key] for key in ("status", "objective", "seconds", "solution")}
+
+
+def solved(
+    instance: Instance, formulation: Formulation | None, start: Row | None, **settings: Any
+) -> Row:
+    """The row of a formulation, or of the default solve."""
+    warm = {}
+    if start is not None:
+        if "solution" not in start:
+            return failure(f"the warm start failed: {start['note']}")
+        has_solution = start["solution"] is not None
+        settings["warm_start"] = has_solution and solution_from_dict(instance, start)
+        warm = {"warm_objective": start["objective"], "warm_seconds": start["seconds"]}
+    solver = settings["solver"]
+    solve_program(solver, Request(empty_program()))  # No run pays for the solver's start-up.
+    result = solve(instance, formulation, **settings)
+    row = {**_row(result), **warm}
+    if result.settings["bounds"] or result.bound_by in (solver, "presolve"):
+        return row
+    # The result fell back on a quick bound, which would reward a model for having proved nothing.
+    status = "unknown" if result.solution is None else "feasible"
+    unproved = {"bound": None, "gap": None, "bound_by": None}
+    return {**row, **unproved, "status": status, "history": without_bounds(row["history"])}
+
+
+def without_bounds(history: Any) -> Any:
+    """A run's history with its objectives alone."""
+    return [[seconds, objective, None] for seconds, objective, _ in history]
+
+
+def _row(result: Result) -> Row:
+    fields = result.to_dict()
+    kept = "status", "objective", "bound", "gap", "seconds", "found_by", "bound_by", "solution"
+    times = (step.seconds for step in result.history if step.objective == result.objective)
+    return {
+        **{key: fields[key] for key in kept},
+        "seconds_to_best": None if result.objective is None else next(times),
+        "note": "; ".join(result.notes),
+        "history": [[tabular(value) for value in step[:3]] for step in result.history],
+    }
