@@ -14,10 +14,11 @@ from shopbound.instances.base import Instance
 from shopbound.instances.values import tabular, unscaled
 from shopbound.models.formulation import Formulation
 from shopbound.runtime.control import Control
+from shopbound.solvers.program import TRUSTED_OBJECTIVE
 from shopbound.studies.budget import Job, share_time
 from shopbound.studies.incumbent import Incumbent
 from shopbound.studies.rows import Row, disproved, exceeds, failure
-from shopbound.warmstart.milp import TRUSTED_MAGNITUDE, rounded_up
+from shopbound.warmstart.milp import rounded_up
 from shopbound.warmstart.pipeline import solve
 from shopbound.warmstart.relaxation import relax
 from shopbound.warmstart.result import Result, relative_gap
@@ -120,7 +121,7 @@ class _Row:
         if outcome.bound is None:
             return _Cell(mark=outcome.status)
         ticks = outcome.bound * self._instance.scale
-        if max(abs(ticks), self.incumbent.cost or 0) > TRUSTED_MAGNITUDE:
+        if max(abs(ticks), self.incumbent.cost or 0) > TRUSTED_OBJECTIVE:
             return _Cell(outcome.bound, note="the numbers are too large to count it in lower")
         return _Cell(outcome.bound, rounded_up(ticks))
 
