@@ -6,9 +6,7 @@ from shopbound.instances.base import Instance
 from shopbound.instances.problems import solution_from_dict
 from shopbound.instances.values import tabular
 from shopbound.models.formulation import Formulation
-from shopbound.solvers.interface import solve_program
-from shopbound.solvers.program import Request, empty_program
-from shopbound.studies.rows import Row, failure
+from shopbound.studies.rows import Row, failure, start_solver
 from shopbound.warmstart.pipeline import search, solve
 from shopbound.warmstart.result import Result
 
@@ -36,7 +34,7 @@ def solved(
         settings["warm_start"] = has_solution and solution_from_dict(instance, start)
         warm = {"warm_objective": start["objective"], "warm_seconds": start["seconds"]}
     solver = settings["solver"]
-    solve_program(solver, Request(empty_program()))  # No run pays for the solver's start-up.
+    start_solver(solver)
     result = solve(instance, formulation, **settings)
     row = {**_row(result), **warm}
     if result.settings["bounds"] or result.bound_by in (solver, "presolve"):

@@ -13,7 +13,7 @@ from shopbound.instances.values import exact, tabular, whole
 from shopbound.models.formulation import Formulation
 from shopbound.solvers.interface import require_solver
 from shopbound.studies.incumbent import Incumbent
-from shopbound.studies.rows import Row, disproved, exceeds
+from shopbound.studies.rows import Row, disproved, exceeds, start_solver
 from shopbound.studies.runner import Runner, Task
 from shopbound.studies.selection import (
     Formulations,
@@ -140,6 +140,7 @@ def _cell(
 
 
 def _relaxed(instance: Instance, formulation: Formulation, **settings: Any) -> Row:
+    start_solver(settings["solver"])
     return relax(instance, formulation, **settings).to_dict()
 
 

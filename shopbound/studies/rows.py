@@ -3,6 +3,8 @@
 from typing import Any
 
 from shopbound.errors import ModelTooLargeError, ShopboundError
+from shopbound.solvers.interface import solve_program
+from shopbound.solvers.program import Request, empty_program
 
 Row = dict[str, Any]
 
@@ -28,6 +30,11 @@ def failure(cause: BaseException | str) -> Row:
     text = str(cause) if is_plain else f"{type(cause).__name__}: {cause}"
     status = "too_large" if isinstance(cause, ModelTooLargeError) else "error"
     return {"status": status, "note": " ".join(text.split())}
+
+
+def start_solver(solver: str) -> None:
+    """Have a solver's process ready, so that no row's time includes its start."""
+    solve_program(solver, Request(empty_program()))
 
 
 def exceeds(value: Any, other: Any, tolerance: float = SOLVER_TOLERANCE) -> Any:
