@@ -42,7 +42,11 @@ def main(solver: str) -> None:
         for stream in (1, 2):  # Solvers print warnings unasked; only options can ask for a log.
             os.dup2(log if request.options else nowhere, stream)
         try:
-            send(_solve(backend, request, send))
+            outcome = _solve(backend, request, send)
+            # Solvers may end with "infeasible or unbounded".
+            if outcome.status == "unbounded" and request.program.is_bounded_by_its_columns():
+                outcome = Update("infeasible")
+            send(outcome)
         except ShopboundError as error:
             send(error)
         except Exception as error:

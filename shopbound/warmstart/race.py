@@ -6,10 +6,11 @@ from typing import Any
 
 from shopbound import catalog
 from shopbound.bounds.base import AnytimeBound, Bound, Prover, QuickBound
+from shopbound.errors import InputError
 from shopbound.heuristics.base import Heuristic, Run
 from shopbound.instances.base import Instance, Solution
 from shopbound.instances.problems import check, solution_from_dict
-from shopbound.instances.values import Number, require_keywords, unscaled
+from shopbound.instances.values import Number, require_keywords, shown, unscaled
 from shopbound.runtime.board import Board
 from shopbound.runtime.clock import now
 from shopbound.runtime.control import Control
@@ -41,6 +42,8 @@ class Race:
 
     def add_solution(self, solution: Solution) -> None:
         """Begin with a user's solution."""
+        if not isinstance(solution, Solution):
+            raise InputError(f"warm_start must be a solution, but is {shown(solution)}")
         check(self._instance, solution)
         rebound = solution_from_dict(self._instance, solution.fields())
         self.board.offer(rebound.on_grid(), "warm start")

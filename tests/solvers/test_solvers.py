@@ -93,6 +93,14 @@ def test_an_empty_model_and_a_contradiction(solver):
     assert solve_program(solver, Request(compile_model(m).program)).status == "infeasible"
 
 
+def test_unbounded_is_not_taken_for_infeasible(solver):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(domain=pyo.Integers), pyo.Var(domain=pyo.Binary)
+    m.below = pyo.Constraint(expr=m.x <= m.y)
+    m.cost = pyo.Objective(expr=m.x)
+    assert solve_program(solver, Request(compile_model(m).program)).status == "unbounded"
+
+
 def test_points_and_bounds_arrive_while_the_solver_runs_and_it_can_be_left(solver):
     program, seen = hard_program(), set()
     with SolverProcess.acquire(solver) as process:

@@ -1,0 +1,88 @@
+"""The default job-shop solve beside PyJobShop with CP-SAT, on 2 and on 8 workers.
+
+OR-Tools clashes with highspy in one process, so the peer needs an environment of its own:
+``python -m venv peer && peer/bin/pip install pyjobshop``.
+"""
+
+import argparse
+import json
+import subprocess
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import shopbound as sb
+from benchmarks.common import data_folder, record
+from shopbound.instances.named import resolve
+
+SETS = {
+    "table7": ["ft06-ft20", "la01-la20", "ta01-ta20"],
+    "others": ["la21-la40", "orb01-orb10", "abz5-abz9"],
+}
+_SHIFT = 0.1
+
+
+def _rows(shops: list[Any], python: str, time_limit: float) -> Iterator[dict[str, Any]]:
+    command = [python, str(Path(__file__).with_name("job_shop_peer.py"))]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as peer:
+        print(peer.stdout.readline(), end="")
+
+        def theirs(shop: sb.JobShop, workers: int) -> dict[str, Any]:
+            request = {"jobs": shop.jobs, "time_limit": time_limit, "workers": workers}
+            print(json.dumps(request), file=peer.stdin, flush=True)
+            return json.loads(peer.stdout.readline())
+
+        def ours(shop: sb.JobShop) -> dict[str, Any]:
+            began = time.perf_counter()
+            result = sb.solve(shop, time_limit=time_limit)
+            seconds = time.perf_counter() - began
+            return {"objective": result.objective, "bound": result.bound, "seconds": seconds}
+
+        warm_up = sb.generate("job_shop", seed=1)
+        ours(warm_up), theirs(warm_up, 2)
+        for shop in shops:
+            known = {"instance": shop.name, "best_known": sb.best_known(shop).upper}
+            yield {**known, "method": "shopbound", **ours(shop)}
+            for workers in (2, 8):
+                yield {**known, "method": f"cp-sat {workers}", **theirs(shop, workers)}
+
+
+def summarise(rows: pd.DataFrame) -> None:
+    rows = rows.assign(
+        proved=rows.bound >= rows.objective,
+        gap=100 * (rows.objective - rows.bound) / rows.objective,
+        above_best=100 * (rows.objective / rows.best_known - 1),
+        below_best=100 * (1 - rows.bound / rows.best_known),
+    )
+    rows["family"] = rows.instance.str.rstrip("0123456789")
+    measures = {"proved": "sum", "gap": "mean", "above_best": "mean", "below_best": "mean"}
+    print(rows.groupby("method").agg(measures).round(2))
+    print(rows.groupby(["family", "method"]).agg(measures).round(2))
+    seconds = rows[rows.proved].pivot(index="instance", columns="method", values="seconds")
+    seconds["the quicker cp-sat"] = seconds.filter(like="cp-sat").min(axis=1)
+    for peer in seconds.columns.drop("shopbound"):
+        both = seconds[["shopbound", peer]].dropna()
+        ours, theirs = np.exp(np.log(both + _SHIFT).mean()) - _SHIFT
+        print(f"{len(both)} proved with {peer}: {ours:.3f} s against {theirs:.3f} s (shifted mean)")
+    print("bounds above a best known makespan:", int((rows.bound > rows.best_known).sum()))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer-python", required=True)
+    parser.add_argument("--set", choices=SETS, default="table7")
+    parser.add_argument("--time-limit", type=float, default=20)
+    arguments = parser.parse_args()
+    data_folder()
+    rows = _rows(resolve(SETS[arguments.set]), arguments.peer_python, arguments.time_limit)
+    summarise(record(f"job_shop_solve_{arguments.set}", rows))
+
+
+if __name__ == "__main__":
+    main()
