@@ -37,7 +37,12 @@ def _rows(problems: list[str], seeds: range) -> Iterator[dict[str, Any]]:
     for seed, problem in product(seeds, problems):
         formulation, solver = next(turns[problem])
         faults = "; ".join(_faults(definition(problem).tiny(seed), formulation, solver))
-        yield {"problem": problem, "seed": seed, "milp": f"{formulation}/{solver}", "faults": faults}
+        yield {
+            "problem": problem,
+            "seed": seed,
+            "milp": f"{formulation}/{solver}",
+            "faults": faults,
+        }
 
 
 def main() -> None:

@@ -14,7 +14,12 @@ def _rows(time_limit: float) -> Iterator[dict[str, Any]]:
     for shop in resolve([data_folder() / "jobshop/orlib/jobshop1.txt", "ta01-ta80"]):
         bounds = {name: sb.bound(shop, name, time_limit).bound for name in sb.list_bounds(shop)}
         known = sb.best_known(shop).upper
-        yield {"instance": shop.name, **bounds, "known": known, "valid": max(bounds.values()) <= known}
+        yield {
+            "instance": shop.name,
+            **bounds,
+            "known": known,
+            "valid": max(bounds.values()) <= known,
+        }
 
 
 def main() -> None:

@@ -14,7 +14,7 @@ from shopbound.cli.console import BAD_INPUT
 
 def check(
     source: o.OneSource,
-    solution: Annotated[Path, Argument(help="A solution, or a saved result.")],
+    solution: Annotated[Path, Argument(help="A saved result, or a solution: JSON, CSV, Excel.")],
     as_json: o.AsJson = False,
     problem: o.Problem = None,
     format: o.Format = None,
@@ -48,7 +48,7 @@ def generate(
     seed: o.Seed = 0,
     output: o.Output = None,
 ) -> None:
-    """Make a random instance, as JSON."""
+    """Make a random instance: as JSON, or in a .csv or .xlsx file as a template to fill in."""
     from shopbound.instances.output import json_text
 
     given = {"jobs": jobs, "machines": machines, "seed": seed, **o.keywords(parameters)}

@@ -154,7 +154,7 @@ def _executor(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--dask needs Dask; run 'pip install shopbound[dask]'") from None
+        raise InputError("--dask needs Dask; run 'pip install dask[distributed]'") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:

@@ -23,7 +23,8 @@ Gantt = Annotated[
     Path | None, Option("--gantt", metavar="FILE", help="Draw the solution (PNG, SVG or PDF).")
 ]
 Save = Annotated[
-    Path | None, Option("--output", "-o", metavar="FILE", help="Save the result as JSON.")
+    Path | None,
+    Option("--output", "-o", metavar="FILE", help="The result as JSON, or a .csv or .xlsx plan."),
 ]
 
 
@@ -113,22 +114,32 @@ def _run_each(
         with live_progress(instance) as progress:
             result = run(instance, progress=progress)
         typer.echo(json.dumps(result.to_dict()) if as_json else "\n" * bool(position) + str(result))
-        if output is not None:
-            result.save(output)
-        if gantt is not None and result.solution is not None:
-            result.plot(gantt)
-        elif gantt is not None:
-            typer.echo(f"{gantt} was not written: there is no solution", err=True)
+        _write_files(result, gantt, output)
         if result.interrupted:
             raise typer.Exit(INTERRUPTED)
 
 
+def _write_files(result: Result, gantt: Path | None, output: Path | None) -> None:
+    from shopbound.instances.table_files import is_table_path
+
+    for path, write in ((output, result.save), (gantt, result.plot)):
+        if path is None:
+            continue
+        if result.solution is None and (path is gantt or is_table_path(path)):
+            typer.echo(f"{path} was not written: there is no solution", err=True)
+        else:
+            write(path)
+
+
 def _require_paths(instances: list[Instance], gantt: Path | None, output: Path | None) -> None:
     from shopbound.instances.output import require_writable
+    from shopbound.instances.spreadsheets import require_excel
 
     if output is not None:
         o.only(instances, "--output")
         require_writable(output)
+        if output.suffix.lower() == ".xlsx":
+            require_excel()
     if gantt is not None:
         from shopbound.plots.figures import require_picture_path
 

@@ -14,6 +14,7 @@ from shopbound.instances.values import Number, plain
 if TYPE_CHECKING:
     import pandas as pd
 
+    from shopbound.instances.forms import InstanceForm, SolutionForm
     from shopbound.instances.text import Text
 
 FORMAT_VERSION = 1
@@ -150,6 +151,8 @@ class Definition(Generic[InstanceT, SolutionT]):
         Makes, from a seed, an irregular instance small enough for `enumerate`.
     enumerate
         Yields feasible solutions by brute force, at least one of them optimal.
+    solution_form, instance_form
+        The layouts in CSV files and workbooks.
     benchmarks
         Loaders of the named instances.
     best_known
@@ -162,6 +165,8 @@ class Definition(Generic[InstanceT, SolutionT]):
     generate: Callable[..., InstanceT]
     tiny: Callable[[int], InstanceT]
     enumerate: Callable[[InstanceT], Iterator[SolutionT]]
+    solution_form: SolutionForm
+    instance_form: InstanceForm | None = None
     layouts: Sequence[Layout] = ()
     benchmarks: Callable[[], Mapping[str, Callable[[], InstanceT]]] = field(default=dict)
     best_known: Callable[[InstanceT], BestKnown | None] | None = None

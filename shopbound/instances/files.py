@@ -7,7 +7,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from shopbound.errors import InputError, unknown_name
+from shopbound.errors import InputError, InvalidSolutionError, unknown_name
+from shopbound.instances import table_files
 from shopbound.instances.base import Instance, Layout, Solution
 from shopbound.instances.output import PathLike, write_json
 from shopbound.instances.problems import (
@@ -17,10 +18,9 @@ from shopbound.instances.problems import (
     problem_name,
     solution_from_dict,
 )
-from shopbound.instances.text import Text, decode
+from shopbound.instances.spreadsheets import is_workbook
+from shopbound.instances.text import Text, as_text, read_bytes
 from shopbound.instances.values import require_keywords, shown, whole
-
-MAX_FILE_BYTES = 200_000_000
 
 
 def read(
@@ -63,11 +63,7 @@ def read_all(
     """Read every instance of a file; see `read`. Those without a name take the file's."""
     problem = None if problem is None else problem_name(problem)
     with blaming(path):
-        text = read_text(path)
-        if format == "json" or (format is None and text.content.lstrip().startswith(("{", "["))):
-            instances = [_from_json(text, problem)]
-        else:
-            instances = _from_layout(text, _candidates(text, problem, format), options)
+        instances = _instances(Path(path).expanduser(), problem, format, options)
     stem = Path(path).stem
     for position, instance in enumerate(instances):
         if instance.name is None:
@@ -76,16 +72,27 @@ def read_all(
 
 
 def read_solution(instance: Instance, path: PathLike) -> Solution:
-    """Read a solution, or the solution of a stored result. `check` says if it is feasible."""
+    """Read a solution from JSON, a stored result, CSV or Excel. `check` says if it is feasible."""
     with blaming(path):
-        return solution_from_dict(instance, parse_json(read_text(path)))
+        data = read_bytes(path)
+        if is_workbook(data):
+            return table_files.read_solution(instance, data)
+        text = as_text(data)
+        if text.is_json:
+            return solution_from_dict(instance, parse_json(text))
+        return table_files.read_solution(instance, text)
 
 
 def write(item: Instance | Solution, path: PathLike) -> None:
-    """Store an instance or a solution as JSON."""
+    """Store an instance or a solution: as tables in a .csv or .xlsx file, and else as JSON."""
     if not isinstance(item, Instance | Solution):
         raise InputError(f"expected an instance or a solution, but got {shown(item)}")
-    write_json(item.to_dict(), path)
+    if not table_files.is_table_path(path):
+        write_json(item.to_dict(), path)
+    elif isinstance(item, Instance):
+        table_files.write_instance(item, path)
+    else:
+        table_files.write_solution(item, path)
 
 
 @contextmanager
@@ -93,22 +100,10 @@ def blaming(path: PathLike) -> Iterator[None]:
     """Put a file's name in front of the input errors that the block raises."""
     try:
         yield
+    except InvalidSolutionError:
+        raise
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def read_text(path: PathLike) -> Text:
-    """The decoded content of a file."""
-    try:
-        with Path(path).expanduser().open("rb") as file:
-            if Path(file.name).stat().st_size > MAX_FILE_BYTES:
-                raise InputError(f"the file exceeds the limit of {MAX_FILE_BYTES // 10**6} MB")
-            text = Text(decode(file.read()))
-    except OSError as error:
-        raise InputError(str(error.strerror).lower()) from None
-    if not text.content.strip():
-        raise InputError("the file is empty")
-    return text
 
 
 def parse_json(text: Text, exact: bool = True) -> Any:
@@ -133,6 +128,22 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
+def _instances(
+    path: Path, problem: str | None, format: str | None, options: Mapping[str, Any]
+) -> list[Instance]:
+    data = read_bytes(path)
+    if is_workbook(data):
+        return [table_files.read_excel_instance(data, problem, options)]
+    text = as_text(data)
+    if format == "json" or (format is None and text.is_json):
+        if options:
+            raise InputError(f"a JSON file states all its data, so leave out {', '.join(options)}")
+        return [_from_json(text, problem)]
+    if format == "table" or (format is None and table_files.is_table(text)):
+        return [table_files.read_csv_instance(path, text, problem, options)]
+    return _from_layout(text, _candidates(text, problem, format), options)
+
+
 def _from_json(text: Text, problem: str | None) -> Instance:
     data = parse_json(text)
     if isinstance(data, dict) and problem is not None:
@@ -147,7 +158,7 @@ def _candidates(text: Text, problem: str | None, format: str | None) -> list[tup
     """The layouts that the text most looks like, each with its problem."""
     problems = list_problems() if problem is None else [problem]
     layouts = [(name, layout) for name in problems for layout in definition(name).layouts]
-    valid = list(dict.fromkeys(["json", *(layout.name for _, layout in layouts)]))
+    valid = list(dict.fromkeys(["json", "table", *(layout.name for _, layout in layouts)]))
     if format is not None:
         if format not in valid:
             raise unknown_name("format", format, valid)

@@ -14,6 +14,7 @@ from shopbound.instances.base import Instance
 from shopbound.instances.files import read, read_all
 from shopbound.instances.output import PathLike
 from shopbound.instances.problems import definition, list_problems
+from shopbound.instances.table_files import without_side_tables
 from shopbound.instances.values import shown
 
 Source = Instance | PathLike
@@ -96,7 +97,7 @@ def _resolve_path_or_name(source: PathLike, reading: dict[str, Any]) -> list[Ins
         files = [file for file in path.iterdir() if file.is_file() and file.name[0] != "."]
         if not files:
             raise InputError(f"{path}: the folder holds no files")
-        return resolve(sorted(files, key=_natural_order), **reading)
+        return resolve(sorted(without_side_tables(files), key=_natural_order), **reading)
     if reading.get("index") is not None:
         return [read(path, **reading)]
     return read_all(path, **{key: value for key, value in reading.items() if key != "index"})

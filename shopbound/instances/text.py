@@ -5,9 +5,13 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from pathlib import Path
 
 from shopbound.errors import InputError
+from shopbound.instances.output import PathLike
 from shopbound.instances.values import Number, exact, shown, whole
+
+MAX_FILE_BYTES = 200_000_000
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,6 +20,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CHUNK = 2**20
 _LINE_END = re.compile(r"\r*\n|\r")
 _NUMBER = re.compile(r"[+-]?(\d{1,30}([.,]\d{0,30})?|[.,]\d{1,30})([eE][+-]?\d{1,2})?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
@@ -51,12 +56,12 @@ class Line:
     @property
     def is_data(self) -> bool:
         """Whether the line opens with a number, unlike a title or a heading."""
-        return _NUMBER.fullmatch(self.tokens[0]) is not None
+        return is_number(self.tokens[0])
 
     @property
     def is_numeric(self) -> bool:
         """Whether the line holds nothing but numbers."""
-        return all(map(_NUMBER.fullmatch, self.tokens))
+        return all(map(is_number, self.tokens))
 
     def error(self, message: str) -> InputError:
         """An error that names this line."""
@@ -67,7 +72,7 @@ class Line:
         if count is not None and len(self.tokens) != count:
             raise self.error(f"expected {count} values, but found {len(self.tokens)}")
         try:
-            return [exact(_parsed(token), what, least) for token in self.tokens]
+            return [exact(parse_number(token), what, least) for token in self.tokens]
         except InputError as error:
             raise self.error(str(error)) from None
 
@@ -79,8 +84,13 @@ class Line:
             raise self.error(str(error)) from None
 
 
-def _parsed(token: str) -> int | Decimal:
-    if not _NUMBER.fullmatch(token):
+def is_number(token: str) -> bool:
+    return _NUMBER.fullmatch(token) is not None
+
+
+def parse_number(token: str) -> int | Decimal:
+    """A number with a decimal point or a decimal comma."""
+    if not is_number(token):
         raise InputError(f"{shown(token)} is not a number")
     if _THOUSANDS.fullmatch(token):
         raise InputError(f"{token} is ambiguous; write it with a decimal point, or with no comma")
@@ -115,9 +125,42 @@ class Text:
         return self.lines[first:]
 
     @property
+    def is_json(self) -> bool:
+        return self.content.lstrip().startswith(("{", "["))
+
+    @property
     def ends_mid_line(self) -> bool:
         """Whether the last line lacks its line end, as in a file that was cut off."""
         return not self.content.rstrip(" \t").endswith(("\n", "\r"))
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """The content of a file that is within the limit."""
+    too_large = InputError(f"the file exceeds the limit of {MAX_FILE_BYTES // 10**6} MB")
+    file, chunks = Path(path).expanduser(), []
+    try:
+        if file.stat().st_size > MAX_FILE_BYTES:
+            raise too_large
+        with file.open("rb") as stream:  # A pipe states no size.
+            while chunk := stream.read(_CHUNK):
+                chunks.append(chunk)
+                if len(chunks) * _CHUNK > MAX_FILE_BYTES + _CHUNK:
+                    raise too_large
+    except OSError as error:
+        raise InputError(str(error.strerror).lower()) from None
+    return b"".join(chunks)
+
+
+def as_text(data: bytes) -> Text:
+    """The decoded content of a file."""
+    text = Text(decode(data))
+    if not text.content.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def read_text(path: PathLike) -> Text:
+    return as_text(read_bytes(path))
 
 
 def _has_decimal_commas(texts: list[str]) -> bool:

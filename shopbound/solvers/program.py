@@ -90,7 +90,9 @@ class Program:
 
     def is_bounded_by_its_columns(self) -> bool:
         """Whether the column bounds alone keep the objective from falling without end."""
-        return bool(np.isfinite(np.where(self.cost > 0, self.lower, self.upper)[self.cost != 0]).all())
+        return bool(
+            np.isfinite(np.where(self.cost > 0, self.lower, self.upper)[self.cost != 0]).all()
+        )
 
     def objective(self, point: Vector) -> float:
         return float(self.cost @ point + self.offset)

@@ -1,12 +1,12 @@
 """Printing and saving a study's table."""
 
-import importlib.util
 from pathlib import Path
 
 import pandas as pd
 
 from shopbound.errors import InputError, look_up
 from shopbound.instances.output import PathLike, replacing, require_writable
+from shopbound.instances.spreadsheets import require_excel
 from shopbound.studies.excel import write_workbook
 from shopbound.studies.formats import as_csv, as_latex, as_markdown, as_text
 from shopbound.studies.summaries import study_of
@@ -62,7 +62,7 @@ def require_table_path(path: PathLike) -> str:
     style = _SUFFIXES.get(Path(path).suffix.lower())
     if style is None:
         raise InputError(f"can't tell the format of {path}: end its name in {', '.join(_SUFFIXES)}")
-    if style == "excel" and importlib.util.find_spec("openpyxl") is None:
-        raise InputError("Excel files need openpyxl; run 'pip install shopbound[excel]'")
+    if style == "excel":
+        require_excel()
     require_writable(path)
     return style

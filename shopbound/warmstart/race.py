@@ -1,6 +1,7 @@
 """One call's methods, racing on a shared board, and the result that they leave."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -75,17 +76,16 @@ class Race:
 
     def run(self, progress: Listener | None) -> None:
         """Run to the end. If no method has given a bound by then, the quick ones do."""
-        try:
+        with self._interruptible():
             self._prove_quickly()
             tick = None if progress is None else lambda: progress(self._snapshot())
             run_activities(self.activities, self.control, self._threads, tick)
-        except KeyboardInterrupt:
-            self.control.interrupted = True
         if self.board.lower is None:
             self.add_quick_bounds()
             self._prove_quickly()
         if progress is not None:
-            progress(self._snapshot())
+            with self._interruptible():
+                progress(self._snapshot())
 
     def result(self, **settings: Any) -> Result:
         board, control = self.board, self.control
@@ -117,6 +117,13 @@ class Race:
                     "seed": self._seed,
                 },
             )
+
+    @contextmanager
+    def _interruptible(self) -> Iterator[None]:
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.control.interrupted = True
 
     def _add(self, name: str, streams: list[Steps], share: float, fee: float = 0.0) -> Activity:
         activity = Activity(name, streams, share, partial(self.board.gains, name), fee)

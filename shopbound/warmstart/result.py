@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from shopbound.errors import InputError
 from shopbound.instances.base import FORMAT_VERSION, Instance, Solution
-from shopbound.instances.files import blaming, parse_json, read_text
+from shopbound.instances.files import blaming, parse_json, write
 from shopbound.instances.output import PathLike, write_json
 from shopbound.instances.problems import (
     check,
@@ -17,6 +17,8 @@ from shopbound.instances.problems import (
     require_known_version,
     solution_from_dict,
 )
+from shopbound.instances.table_files import is_table_path
+from shopbound.instances.text import read_text
 from shopbound.instances.values import Number, tabular, unscaled
 
 if TYPE_CHECKING:
@@ -157,8 +159,13 @@ class Result:
             raise InputError(f"this is no stored result: {error!r}") from None
 
     def save(self, path: PathLike) -> None:
-        """Store the result as JSON, with its instance."""
-        write_json(self.to_dict(), path)
+        """Store the result as JSON, with its instance; in .csv or .xlsx, its solution's table."""
+        if not is_table_path(path):
+            write_json(self.to_dict(), path)
+        elif self.solution is None:
+            raise InputError(f"there is no solution to write: the status is {self.status}")
+        else:
+            write(self.solution, path)
 
     @classmethod
     def load(cls, path: PathLike) -> Result:

@@ -46,6 +46,14 @@ def test_json_is_one_object_with_the_results_fields(run):
     assert (found["objective"], found["settings"]["alpha"]) == (9, 1)
 
 
+def test_a_template_is_solved_and_its_plan_checked(run):
+    pytest.importorskip("openpyxl")
+    assert run("generate batch_delivery --jobs 4 -o week.xlsx")[0] == 0
+    objective = json.loads(run("solve week.xlsx -o plan.csv --json")[1])["objective"]
+    assert run("check week.xlsx plan.csv")[:2] == (0, f"feasible, total cost {objective}\n")
+    assert "none.csv was not written" in run("solve week.xlsx --cutoff 0 -o none.csv")[2]
+
+
 def test_check_lists_the_violations(run, tmp_path):
     (tmp_path / "bad.json").write_text('{"starts": [[0, 2], [3]]}')
     status, out, _ = run("check shop.txt bad.json")

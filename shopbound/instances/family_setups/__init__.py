@@ -7,6 +7,7 @@ from shopbound.instances.family_setups.generators import generate, tiny
 from shopbound.instances.family_setups.instance import FamilySetups
 from shopbound.instances.family_setups.readers import LAYOUTS
 from shopbound.instances.family_setups.solution import SetupSequence
+from shopbound.instances.family_setups.tables import INSTANCE_FORM, SOLUTION_FORM
 
 __all__ = ["DEFINITION", "FamilySetups", "SetupSequence"]
 
@@ -18,4 +19,6 @@ DEFINITION = Definition(
     tiny=tiny,
     enumerate=enumerate_sequences,
     layouts=LAYOUTS,
+    solution_form=SOLUTION_FORM,
+    instance_form=INSTANCE_FORM,
 )

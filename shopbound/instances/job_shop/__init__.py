@@ -8,6 +8,7 @@ from shopbound.instances.job_shop.generators import generate, tiny
 from shopbound.instances.job_shop.instance import JobShop
 from shopbound.instances.job_shop.readers import LAYOUTS
 from shopbound.instances.job_shop.solution import Schedule
+from shopbound.instances.job_shop.tables import INSTANCE_FORM, SOLUTION_FORM
 
 __all__ = ["DEFINITION", "JobShop", "Schedule"]
 
@@ -21,4 +22,6 @@ DEFINITION = Definition(
     layouts=LAYOUTS,
     benchmarks=benchmarks,
     best_known=best_known,
+    solution_form=SOLUTION_FORM,
+    instance_form=INSTANCE_FORM,
 )

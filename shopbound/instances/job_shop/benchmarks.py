@@ -12,10 +12,11 @@ from importlib import resources
 from shopbound.errors import InputError
 from shopbound.instances.base import BestKnown
 from shopbound.instances.download import locate
-from shopbound.instances.files import blaming, read_text
+from shopbound.instances.files import blaming
 from shopbound.instances.job_shop.generators import taillard
 from shopbound.instances.job_shop.instance import JobShop
 from shopbound.instances.job_shop.readers import read_standard
+from shopbound.instances.text import read_text
 
 _JSPLIB = (
     "https://raw.githubusercontent.com/tamy0612/JSPLIB/"

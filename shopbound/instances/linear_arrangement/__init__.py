@@ -7,6 +7,7 @@ from shopbound.instances.linear_arrangement.generators import generate, tiny
 from shopbound.instances.linear_arrangement.instance import LinearArrangement
 from shopbound.instances.linear_arrangement.readers import LAYOUTS
 from shopbound.instances.linear_arrangement.solution import Arrangement
+from shopbound.instances.linear_arrangement.tables import SOLUTION_FORM
 
 __all__ = ["DEFINITION", "Arrangement", "LinearArrangement"]
 
@@ -18,4 +19,5 @@ DEFINITION = Definition(
     tiny=tiny,
     enumerate=enumerate_arrangements,
     layouts=LAYOUTS,
+    solution_form=SOLUTION_FORM,
 )

@@ -7,6 +7,7 @@ from shopbound.instances.parallel_machines.generators import generate, tiny
 from shopbound.instances.parallel_machines.instance import ParallelMachines
 from shopbound.instances.parallel_machines.readers import LAYOUTS
 from shopbound.instances.parallel_machines.solution import MachineSequences
+from shopbound.instances.parallel_machines.tables import INSTANCE_FORM, SOLUTION_FORM
 
 __all__ = ["DEFINITION", "MachineSequences", "ParallelMachines"]
 
@@ -18,4 +19,6 @@ DEFINITION = Definition(
     tiny=tiny,
     enumerate=enumerate_sequences,
     layouts=LAYOUTS,
+    solution_form=SOLUTION_FORM,
+    instance_form=INSTANCE_FORM,
 )

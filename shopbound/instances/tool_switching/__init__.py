@@ -6,6 +6,7 @@ from shopbound.instances.tool_switching.generators import enumerate_sequences, g
 from shopbound.instances.tool_switching.instance import ToolSwitching
 from shopbound.instances.tool_switching.readers import LAYOUTS
 from shopbound.instances.tool_switching.solution import ToolSequence
+from shopbound.instances.tool_switching.tables import INSTANCE_FORM, SOLUTION_FORM
 
 __all__ = ["DEFINITION", "ToolSequence", "ToolSwitching"]
 
@@ -17,4 +18,6 @@ DEFINITION = Definition(
     tiny=tiny,
     enumerate=enumerate_sequences,
     layouts=LAYOUTS,
+    solution_form=SOLUTION_FORM,
+    instance_form=INSTANCE_FORM,
 )
