@@ -40,7 +40,7 @@ class Book:
     def names(self, sheet: str, kind: str, mentions: Iterable[str]) -> Names:
         """Those that a sheet lists, or without it, those that are mentioned."""
         rows = self.optional(sheet)
-        return Names.listed(kind, rows) if rows else Names.used(kind, mentions)
+        return Names.listed(kind, rows) if rows else Names.used(kind, mentions).unmistakable()
 
 
 _WHERE = "add the sheet {0}, or beside a CSV file NAME.csv the file NAME.{0}.csv"

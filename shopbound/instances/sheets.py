@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -39,7 +40,7 @@ def key(heading: str) -> str:
 
 def label(text: object) -> str:
     """A name as a cell holds it: a spreadsheet may have made 12.0 of 12."""
-    text = str(text).strip()
+    text = unicodedata.normalize("NFC", str(text).strip())
     return match[1] if (match := _WHOLE_AS_DECIMAL.fullmatch(text)) else text
 
 
@@ -177,6 +178,16 @@ class Names:
         found = list(dict.fromkeys(map(label, names)))
         is_numbered = all(name.isdecimal() for name in found)
         return cls(kind, sorted(found, key=lambda n: (len(n), n)) if is_numbered else found)
+
+    def unmistakable(self) -> Names:
+        """Refuse two names that are probably one, typed in two ways."""
+        seen: dict[str, str] = {}
+        for name in self.all:
+            folded = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+            if (other := seen.setdefault(folded, name)) != name:
+                both = f"{shown(other)} and {shown(name)}"
+                raise InputError(f"the {self.kind} names {both} look like one; spell it one way")
+        return self
 
     def __len__(self) -> int:
         return len(self.all)

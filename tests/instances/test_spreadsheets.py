@@ -49,6 +49,7 @@ def test_ordinary_files_read_like_a_clean_one(read, content, encoding):
         ("job,machine,duration,step\na,saw,1,1\na,saw,1,1\n", "line 3: .* stands in line 2"),
         ("job,machine,duration,due\na,saw,1,1\n", "line 1: unknown column 'due'"),
         ("job,machine,duration,Duration\na,saw,1,1\n", "line 1: two columns"),
+        ("job,machine,duration\na,saw,1\nb,Saw.,1\n", "'saw' and 'Saw.' look like one"),
         ("job,machine,duration\n", "'operations' is missing or empty"),
         ("job,processing,earlines_weight\na,1,1\n", "did you mean 'earliness_weight'"),
         ("job,processing,due\na,1,1\n", "machines is missing; pass it as an option"),

@@ -14,9 +14,9 @@ from shopbound.instances.values import MAX_ITEMS
 
 def _read_line(book: Book) -> FlowLine:
     rows, listed = book.rows("operations"), in_order(book.optional("machines"), "stage")
-    jobs = Names("job", dict.fromkeys(row.text("job") for row in rows))
+    jobs = Names("job", dict.fromkeys(row.text("job") for row in rows)).unmistakable()
     stage = _stages([*listed, *rows])
-    mentioned = Names.used("machine", stage).all
+    mentioned = Names.used("machine", stage).unmistakable().all
     machines = (
         Names.listed("machine", listed)
         if listed

@@ -21,7 +21,7 @@ _ROUNDING = 1e-14
 
 def _read_shop(book: Book) -> JobShop:
     rows = book.rows("operations")
-    jobs = Names("job", dict.fromkeys(row.text("job") for row in rows))
+    jobs = Names("job", dict.fromkeys(row.text("job") for row in rows)).unmistakable()
     machines = book.names("machines", "machine", (row.text("machine") for row in rows))
     if "step" in rows[0].cells:
         steps = distinct(rows, lambda row: (row.text("job"), row.number("step")), "this step")
