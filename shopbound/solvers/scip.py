@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -12,6 +13,8 @@ from pyscipopt.scip import Expr, ExprCons, Term
 from shopbound.errors import InputError, SolverError
 from shopbound.solvers.program import Report, Request, Rows, Status, Update, Vector
 
+_ATTEMPTS = 12
+_FIRST_PIVOTS = 3000
 _STATUS: dict[str, Status] = {
     "optimal": "optimal",
     "infeasible": "infeasible",
@@ -107,14 +110,18 @@ class GrowingLp:
             )
 
     def solve_lp(self) -> Update:
-        try:
-            self._lp.solve()
-        except Exception:  # PySCIPOpt raises nothing more specific.
-            return Update("stopped")
-        if not self._lp.isOptimal():
-            return Update("stopped")
-        point = np.array(self._lp.getPrimal())
-        return Update("optimal", self._program.objective(point), point)
+        """SoPlex can stall on degenerate LPs; it then starts afresh, with more pivots each time."""
+        lp, parameter = self._lp, pyscipopt.SCIP_LPPARAM
+        for attempt in range(_ATTEMPTS):
+            lp.setIntParam(parameter.LPITLIM, _FIRST_PIVOTS << attempt // 2)
+            lp.setIntParam(parameter.FROMSCRATCH, int(attempt > 0))
+            lp.setIntParam(parameter.PRESOLVING, int(attempt > 0))
+            with suppress(Exception):  # PySCIPOpt raises nothing more specific.
+                lp.solve(dual=attempt == 0 or attempt % 2 == 1)
+                if lp.isOptimal():
+                    point = np.array(lp.getPrimal())
+                    return Update("optimal", self._program.objective(point), point)
+        return Update("stopped")
 
     def _clipped(self, values: Vector) -> list[float]:
         return np.clip(values, -self._lp.infinity(), self._lp.infinity()).tolist()
