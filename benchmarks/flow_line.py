@@ -101,7 +101,7 @@ def proofs(options: argparse.Namespace) -> Rows:
 def main() -> None:
     parts = {"peer": peer, "taillard": taillard, "proofs": proofs}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--part", choices=parts, required=True)
+    parser.add_argument("part", choices=parts)
     parser.add_argument("--sample", type=int, help="instances of each family or size")
     parser.add_argument("--jobs", type=int, help="only instances with so many jobs")
     parser.add_argument("--time-limit", type=float, help="by default 20, 10 and 60 seconds")

@@ -54,7 +54,7 @@ def formulations(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
 def main() -> None:
     parts = {"nugent": nugent, "formulations": formulations}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--part", choices=parts, default="nugent")
+    parser.add_argument("part", choices=parts)
     parser.add_argument("--sample", type=int, help="only the first so many instances")
     parser.add_argument("--time-limit", type=float, default=60)
     options = parser.parse_args()

@@ -1,12 +1,18 @@
 """Tiny instances with their enumerated optima, and the parameters of the all-problem tests."""
 
 import random
+import signal
 from functools import cache
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 import shopbound as sb
 from shopbound.instances.problems import definition, enumerated_optimum
+
+ROOT = Path(__file__).parents[1]
+GO_ON = np.zeros(1, np.uint8)  # A halt flag that is never raised.
 
 # With these, a solver stops before it can find a solution of its own.
 NO_WORK = {
@@ -32,6 +38,16 @@ def _tiny(problem, seed):
 def tiny_instances(problem, count, first=0):
     """Pairs of an instance and its optimum."""
     return [_tiny(problem, seed) for seed in range(first, first + count)]
+
+
+def heed_ctrl_c():
+    """For ``preexec_fn``: the children of a background job inherit an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def solve_bare(*arguments, **options):
+    """The MILP as published, with no other method beside it."""
+    return sb.solve(*arguments, warm_start=False, presolve=False, **options)
 
 
 def assert_proved(result, optimum):

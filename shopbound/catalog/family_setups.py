@@ -3,11 +3,11 @@
 from shopbound.bounds.family_setups import BOUNDS, presolve
 from shopbound.catalog import Entry
 from shopbound.heuristics.family_setups import HEURISTICS
-from shopbound.models.family_setups import FORMULATIONS
+from shopbound.models.family_setups import CHANTARAVARAPAN, FORMULATIONS, TIGHT
 
 ENTRY = Entry(
     formulations=FORMULATIONS,
-    defaults=FORMULATIONS,
+    defaults=[TIGHT, CHANTARAVARAPAN],
     heuristics=HEURISTICS,
     bounds=BOUNDS,
     presolve=presolve,

@@ -1,14 +1,13 @@
 """The hybrid flexible flow line."""
 
-from shopbound.bounds.flow_line import BOUNDS
-from shopbound.bounds.flow_line.windows import presolve
+from shopbound.bounds.flow_line import BOUNDS, presolve
 from shopbound.catalog import Entry
 from shopbound.heuristics.flow_line import HEURISTICS
-from shopbound.models.flow_line import FORMULATIONS, INEQUALITIES, PRECEDENCE, PRECEDENCE_LOAD
+from shopbound.models.flow_line import FORMULATIONS, INEQUALITIES, PRECEDENCE, TIGHT
 
 ENTRY = Entry(
     formulations=FORMULATIONS,
-    defaults=[PRECEDENCE_LOAD, PRECEDENCE],
+    defaults=[TIGHT, PRECEDENCE],
     heuristics=HEURISTICS,
     bounds=BOUNDS,
     inequalities=INEQUALITIES,

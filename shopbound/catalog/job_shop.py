@@ -1,7 +1,6 @@
 """The job shop."""
 
-from shopbound.bounds.job_shop import BOUNDS
-from shopbound.bounds.job_shop.presolve import presolve
+from shopbound.bounds.job_shop import BOUNDS, presolve
 from shopbound.catalog import Entry
 from shopbound.heuristics.job_shop import HEURISTICS
 from shopbound.models.job_shop import FORMULATIONS, INEQUALITIES, MANNE, TIGHT

@@ -1,7 +1,6 @@
 """Parallel machines with earliness and tardiness."""
 
-from shopbound.bounds.parallel_machines import BOUNDS
-from shopbound.bounds.parallel_machines.root import presolve
+from shopbound.bounds.parallel_machines import BOUNDS, presolve
 from shopbound.catalog import Entry
 from shopbound.heuristics.parallel_machines import HEURISTICS
 from shopbound.models.parallel_machines import ARC_TIME_INDEXED, FORMULATIONS, TIME_INDEXED

@@ -3,7 +3,8 @@
 import logging
 import os
 import sys
-from importlib.metadata import PackageNotFoundError, version
+from collections.abc import Callable
+from importlib.metadata import version
 from typing import Annotated
 
 import typer
@@ -11,6 +12,7 @@ import typer
 import shopbound
 from shopbound.cli import data, solving, studies
 from shopbound.cli.console import BAD_INPUT, INTERRUPTED, StatusHandler
+from shopbound.cli.groups import flattened
 from shopbound.errors import ShopboundError
 
 app = typer.Typer(
@@ -21,25 +23,30 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(solving.solve)
-app.command()(solving.search)
-app.command()(studies.relax)
-app.command()(studies.bounds)
-app.command()(studies.benchmark)
-app.command()(data.check)
-app.command()(data.generate)
-app.command()(data.export)
-app.command("list")(data.list_names)
+COMMANDS: dict[str, Callable[..., None]] = {
+    "solve": solving.solve,
+    "search": solving.search,
+    "relax": studies.relax,
+    "bounds": studies.bounds,
+    "benchmark": studies.benchmark,
+    "check": data.check,
+    "generate": data.generate,
+    "export": data.export,
+    "list": data.list_names,
+}
+for _name, _command in COMMANDS.items():
+    app.command(_name)(flattened(_command))
 
 
 def _show_version(asked: bool) -> None:
     if asked:
+        from shopbound.solvers.interface import PACKAGES, solver_version
+
         typer.echo(f"shopbound {shopbound.__version__}")
-        for package in ("highspy", "pyscipopt", "pyomo", "numba"):
-            try:
-                typer.echo(f"{package} {version(package)}")
-            except PackageNotFoundError:
-                typer.echo(f"{package} is not installed")
+        for solver in PACKAGES:
+            typer.echo(solver_version(solver))
+        for package in ("Pyomo", "Numba"):
+            typer.echo(f"{package} {version(package)}")
         raise typer.Exit
 
 
@@ -47,7 +54,7 @@ def _show_version(asked: bool) -> None:
 def _program(
     _version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show versions."),
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show all versions."),
     ] = False,
 ) -> None:
     log = logging.getLogger("shopbound")

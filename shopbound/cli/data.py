@@ -16,15 +16,13 @@ def check(
     source: o.OneSource,
     solution: Annotated[Path, Argument(help="A saved result, or a solution: JSON, CSV, Excel.")],
     as_json: o.AsJson = False,
-    problem: o.Problem = None,
-    format: o.Format = None,
-    index: o.Index = None,
-    read: o.ReadOptions = None,
+    *,
+    reading: o.Reading,
 ) -> None:
     """Verify a solution, and print its objective or each violation."""
     from shopbound.instances.values import tabular
 
-    instance = o.only(o.instances([source], problem, format, index, read), "check")
+    instance = o.only(reading.instances(source), "check")
     try:
         objective = sb.check(instance, sb.read_solution(instance, solution))
     except sb.InvalidSolutionError as error:
@@ -63,13 +61,11 @@ def export(
     source: o.OneSource,
     output: Annotated[Path, Option("--output", "-o", help="A file that ends in .mps or .lp.")],
     formulation: o.FormulationName = None,
-    problem: o.Problem = None,
-    format: o.Format = None,
-    index: o.Index = None,
-    read: o.ReadOptions = None,
+    *,
+    reading: o.Reading,
 ) -> None:
     """Write a formulation, as published, for another solver."""
-    instance = o.only(o.instances([source], problem, format, index, read), "export")
+    instance = o.only(reading.instances(source), "export")
     sb.export(instance, output, formulation)
 
 

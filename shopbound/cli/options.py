@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,15 +20,6 @@ Sources = Annotated[
     Argument(metavar="INSTANCE...", help="Names (ta01), ranges (ta01-ta10), files or folders."),
 ]
 OneSource = Annotated[str, Argument(metavar="INSTANCE", help="A name (ta01) or a file.")]
-Problem = Annotated[str | None, Option(help="The problem, if a file could hold several.")]
-Format = Annotated[str | None, Option(help="The layout, if a file could have several.")]
-Index = Annotated[
-    str | None, Option(help="In a file of several instances, the position (from 0) or name.")
-]
-ReadOptions = Annotated[
-    list[str] | None,
-    Option("--read", metavar="KEY=VALUE", help="What a file leaves out, such as machines=2."),
-]
 FormulationName = Annotated[
     str | None,
     Option("--formulation", "-f", help="A name, or NAME+INEQUALITY. Default: the strongest."),
@@ -57,22 +49,31 @@ def keywords(pairs: Iterable[str] | None) -> dict[str, Any]:
     return parsed
 
 
-def instances(
-    sources: Iterable[str],
-    problem: str | None,
-    format: str | None,
-    index: str | None,
-    read: list[str] | None,
-) -> list[Instance]:
-    """What the sources stand for. A file that is named on its own must yield one instance."""
-    from shopbound.instances import files, named
+@dataclass(frozen=True)
+class Reading:
+    """How to read instances from files."""
 
-    reading = {**keywords(read), "problem": problem, "format": format, "index": index}
-    found: list[Instance] = []
-    for source in sources:
-        is_file = Path(source).is_file()
-        found += [files.read(source, **reading)] if is_file else named.resolve(source, **reading)
-    return found
+    problem: Annotated[str | None, Option(help="The problem, if a file could hold several.")] = None
+    format: Annotated[str | None, Option(help="The layout, if a file could have several.")] = None
+    index: Annotated[
+        str | None, Option(help="In a file of several instances, the position (from 0) or name.")
+    ] = None
+    read: Annotated[
+        list[str] | None,
+        Option("--read", metavar="KEY=VALUE", help="What a file leaves out, such as machines=2."),
+    ] = None
+
+    def instances(self, *sources: str) -> list[Instance]:
+        """What the sources stand for. A file that is named on its own must yield one instance."""
+        from shopbound.instances import files, named
+
+        how = keywords(self.read)
+        how.update(problem=self.problem, format=self.format, index=self.index)
+        found: list[Instance] = []
+        for source in sources:
+            is_file = Path(source).is_file()
+            found += [files.read(source, **how)] if is_file else named.resolve(source, **how)
+        return found
 
 
 def only(found: list[Instance], purpose: str) -> Instance:

@@ -15,30 +15,12 @@ import typer
 from typer import Option
 
 from shopbound.cli.console import INTERRUPTED
+from shopbound.cli.options import AsJson
 from shopbound.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-Outputs = Annotated[
-    list[Path] | None,
-    Option("--output", "-o", metavar="FILE", help="Save as .csv, .md, .tex, .xlsx or .txt."),
-]
-Style = Annotated[str, Option(metavar="text|markdown|latex|csv", help="For standard output.")]
-View = Annotated[
-    str | None, Option(metavar="wide|long|summary", help="Default: wide, but long in CSV.")
-]
-Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw a chart (PNG, SVG or PDF).")]
-JournalPath = Annotated[
-    Path | None,
-    Option(metavar="FILE", help="Keep finished rows here. Default: beside the first output."),
-]
-Fresh = Annotated[bool, Option("--fresh", help="Empty the journal and run every row again.")]
-Workers = Annotated[int | None, Option(help="Processes. Default: as many as the cores hold.")]
-Threads = Annotated[int | None, Option(help="Threads for each row.")]
-Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
-Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 
 _VIEWS = "wide", "long", "summary"
 _CONNECT_SECONDS = 10
@@ -49,24 +31,42 @@ class Report:
     """The options that every study command has."""
 
     context: typer.Context
-    outputs: list[Path] | None
-    style: str
-    view: str | None
-    as_json: bool
-    plot: Path | None
-    journal: Path | None
-    fresh: bool
-    workers: int | None
-    threads: int | None
-    dask: str | None
-    quiet: bool
-    baseline: str | None = None
+    output: Annotated[
+        list[Path] | None,
+        Option("--output", "-o", metavar="FILE", help="Save as .csv, .md, .tex, .xlsx or .txt."),
+    ] = None
+    style: Annotated[
+        str, Option(metavar="text|markdown|latex|csv", help="For standard output.")
+    ] = "text"
+    view: Annotated[
+        str | None, Option(metavar="wide|long|summary", help="Default: wide, but long in CSV.")
+    ] = None
+    as_json: AsJson = False
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw a chart (PNG, SVG or PDF).")] = (
+        None
+    )
+    journal: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Keep finished rows here. Default: beside the first output."),
+    ] = None
+    fresh: Annotated[bool, Option("--fresh", help="Empty the journal and run every row again.")] = (
+        False
+    )
+    workers: Annotated[
+        int | None, Option(help="Processes. Default: as many as the cores hold.")
+    ] = None
+    threads: Annotated[int | None, Option(help="Threads for each row.")] = None
+    dask: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = (
+        None
+    )
+    quiet: Annotated[bool, Option("--quiet", "-q", help="Show no progress.")] = False
 
     def run(
         self,
         study: Callable[..., pd.DataFrame],
         draw: Callable[[pd.DataFrame, Path], Figure],
         as_text: Callable[[pd.DataFrame], str] | None = None,
+        baseline: str | None = None,
     ) -> None:
         """Try the paths, run the study, print and save it. Ctrl-C keeps the finished rows."""
         from shopbound.studies.export import save_table
@@ -76,12 +76,12 @@ class Report:
         with _executor(self.dask) as executor:
             where = {"workers": self.workers, "threads": self.threads, "executor": executor}
             frame = study(**where, journal=journal, progress=not self.quiet)
-        self._print(frame, as_text)
+        self._print(frame, as_text, baseline)
         if frame.attrs["interrupted"]:
             typer.echo("interrupted; the same command resumes", err=True)
             raise typer.Exit(INTERRUPTED)
-        for output in self.outputs or ():
-            save_table(frame, output, self.view, self.baseline)
+        for output in self.output or ():
+            save_table(frame, output, self.view, baseline)
         if self.plot is not None:
             draw(frame, self.plot)
         if is_temporary and journal is not None:
@@ -94,7 +94,7 @@ class Report:
             raise unknown_name("style", self.style, STYLES)
         if self.view not in (None, *_VIEWS):
             raise unknown_name("view", self.view, _VIEWS)
-        for output in self.outputs or ():
+        for output in self.output or ():
             require_table_path(output)
         if self.plot is not None:
             from shopbound.plots.figures import require_picture_path
@@ -105,7 +105,7 @@ class Report:
         """The journal, and whether it is only kept until the command has ended."""
         from shopbound.studies.journal import Journal
 
-        beside = self.outputs[0].with_suffix(".journal") if self.outputs else None
+        beside = self.output[0].with_suffix(".journal") if self.output else None
         lasting = self.journal or beside
         path = lasting or self._cached_journal()
         if path is not None and self.fresh:
@@ -129,7 +129,12 @@ class Report:
         name = hashlib.sha256(repr(command).encode()).hexdigest()[:16]
         return folder / f"{name}.journal" if os.access(folder, os.W_OK) else None
 
-    def _print(self, frame: pd.DataFrame, as_text: Callable[[pd.DataFrame], str] | None) -> None:
+    def _print(
+        self,
+        frame: pd.DataFrame,
+        as_text: Callable[[pd.DataFrame], str] | None,
+        baseline: str | None,
+    ) -> None:
         from shopbound.studies.export import format_table
         from shopbound.studies.formats import one_line
 
@@ -140,7 +145,7 @@ class Report:
         if as_text is not None and self.style == "text" and self.view is None:
             typer.echo(as_text(frame), nl=False)
         else:
-            typer.echo(format_table(frame, self.style, self.view, self.baseline), nl=False)
+            typer.echo(format_table(frame, self.style, self.view, baseline), nl=False)
         for row in frame[frame["note"] != ""].to_dict("records"):
             where = " ".join(row[key] for key in ("instance", "formulation", "label") if key in row)
             typer.echo(one_line(f"note: {where}: {row['note']}"), err=True)

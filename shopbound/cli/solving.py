@@ -51,10 +51,8 @@ def solve(
     gantt: Gantt = None,
     output: Save = None,
     as_json: o.AsJson = False,
-    problem: o.Problem = None,
-    format: o.Format = None,
-    index: o.Index = None,
-    read: o.ReadOptions = None,
+    *,
+    reading: o.Reading,
 ) -> None:
     """Find the best solution and prove it, or get as near as the time allows."""
     if no_warm_start and warm_start is not None:
@@ -72,7 +70,7 @@ def solve(
             **progress,
         )
 
-    _run_each(o.instances(sources, problem, format, index, read), run, gantt, output, as_json)
+    _run_each(reading.instances(*sources), run, gantt, output, as_json)
 
 
 def search(
@@ -90,15 +88,13 @@ def search(
     gantt: Gantt = None,
     output: Save = None,
     as_json: o.AsJson = False,
-    problem: o.Problem = None,
-    format: o.Format = None,
-    index: o.Index = None,
-    read: o.ReadOptions = None,
+    *,
+    reading: o.Reading,
 ) -> None:
     """Run a heuristic alone."""
     limits = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "threads": threads}
     run = partial(sb.search, heuristic=heuristic, **{**limits, **o.keywords(parameter)})
-    _run_each(o.instances(sources, problem, format, index, read), run, gantt, output, as_json)
+    _run_each(reading.instances(*sources), run, gantt, output, as_json)
 
 
 def _run_each(

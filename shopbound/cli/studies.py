@@ -32,7 +32,6 @@ def _limit(help: str) -> Any:
 
 
 def relax(
-    context: typer.Context,
     sources: o.Sources,
     formulation: Annotated[
         list[str] | None,
@@ -46,33 +45,21 @@ def relax(
     search_time: Annotated[float, Option(help="Seconds to find a solution to compare with.")] = 1,
     seed: o.Seed = 0,
     solver_option: o.SolverOptions = None,
-    output: r.Outputs = None,
-    style: r.Style = "text",
-    view: r.View = None,
-    as_json: o.AsJson = False,
-    plot: r.Plot = None,
-    journal: r.JournalPath = None,
-    fresh: r.Fresh = False,
-    workers: r.Workers = None,
-    threads: r.Threads = None,
-    dask: r.Dask = None,
-    quiet: r.Quiet = False,
-    problem: o.Problem = None,
-    format: o.Format = None,
-    index: o.Index = None,
-    read: o.ReadOptions = None,
+    *,
+    report: r.Report,
+    reading: o.Reading,
 ) -> None:
     """Compare the LP relaxations of formulations."""
-    instances = o.instances(sources, problem, format, index, read)
+    instances = reading.instances(*sources)
     chosen = m.formulations(formulation)
     settings: dict[str, Any] = {
         "solver": solver,
         "time_limit": time_limit,
         "solver_options": o.keywords(solver_option),
     }
-    is_table = ablation or root or output or plot or journal or dask
-    if as_json and not is_table and len(instances) == 1 and chosen and len(chosen) == 1:
-        outcome = sb.relax(instances[0], chosen[0], threads=threads, **settings)
+    is_table = ablation or root or report.output or report.plot or report.journal or report.dask
+    if report.as_json and not is_table and len(instances) == 1 and chosen and len(chosen) == 1:
+        outcome = sb.relax(instances[0], chosen[0], threads=report.threads, **settings)
         typer.echo(json.dumps(outcome.to_dict()))
         raise typer.Exit(INTERRUPTED if outcome.interrupted else 0)
 
@@ -83,19 +70,15 @@ def relax(
     if baseline is not None and not ablation:
         look_up("baseline", baseline, dict.fromkeys(names))
     settings |= {"ablation": ablation, "root": root, "search_time": search_time, "seed": seed}
-    r.Report(
-        *(context, output, style, view, as_json, plot),
-        *(journal, fresh, workers, threads, dask, quiet),
-        baseline=baseline,
-    ).run(
+    report.run(
         partial(compare_relaxations, instances, chosen, **settings),
         _draw_bounds,
         _sizes_and_times if len(instances) == 1 else None,
+        baseline,
     )
 
 
 def bounds(
-    context: typer.Context,
     sources: o.Sources,
     bound: Annotated[
         list[str] | None,
@@ -111,28 +94,16 @@ def bounds(
     solver: o.Solver = "highs",
     time_limit: Annotated[float, _limit("Seconds for an instance's whole row.")] = 10,
     seed: o.Seed = 0,
-    output: r.Outputs = None,
-    style: r.Style = "text",
-    view: r.View = None,
-    as_json: o.AsJson = False,
-    plot: r.Plot = None,
-    journal: r.JournalPath = None,
-    fresh: r.Fresh = False,
-    workers: r.Workers = None,
-    threads: r.Threads = None,
-    dask: r.Dask = None,
-    quiet: r.Quiet = False,
-    problem: o.Problem = None,
-    format: o.Format = None,
-    index: o.Index = None,
-    read: o.ReadOptions = None,
+    *,
+    report: r.Report,
+    reading: o.Reading,
 ) -> None:
     """Tabulate combinatorial, LP and MILP lower bounds beside the best solution."""
     from shopbound.studies.lower_bounds import lower_bound_table
 
     study = partial(
         lower_bound_table,
-        o.instances(sources, problem, format, index, read),
+        reading.instances(*sources),
         [name for name in m.split(bound) if name != "none"] if bound else None,
         m.formulations(formulation),
         milp=milp is None or (milp != "none" and m.formulation(milp)),
@@ -140,14 +111,10 @@ def bounds(
         time_limit=time_limit,
         seed=seed,
     )
-    r.Report(
-        *(context, output, style, view, as_json, plot),
-        *(journal, fresh, workers, threads, dask, quiet),
-    ).run(study, _draw_bounds)
+    report.run(study, _draw_bounds)
 
 
 def benchmark(
-    context: typer.Context,
     sources: o.Sources,
     method: Annotated[
         list[str] | None,
@@ -169,28 +136,16 @@ def benchmark(
     incumbent_as: Annotated[
         str | None, Option(metavar="start|cutoff|both", help="How the solver gets the start.")
     ] = None,
-    output: r.Outputs = None,
-    style: r.Style = "text",
-    view: r.View = None,
-    as_json: o.AsJson = False,
-    plot: r.Plot = None,
-    journal: r.JournalPath = None,
-    fresh: r.Fresh = False,
-    workers: r.Workers = None,
-    threads: r.Threads = None,
-    dask: r.Dask = None,
-    quiet: r.Quiet = False,
-    problem: o.Problem = None,
-    format: o.Format = None,
-    index: o.Index = None,
-    read: o.ReadOptions = None,
+    *,
+    report: r.Report,
+    reading: o.Reading,
 ) -> None:
     """Run methods against each other, over instances, solvers and seeds."""
     from shopbound.studies import benchmarking
 
     study = partial(
         benchmarking.benchmark,
-        o.instances(sources, problem, format, index, read),
+        reading.instances(*sources),
         [m.method(text) for text in m.split(method)] or None,
         m.split(solver) or "highs",
         m.seeds(seeds),
@@ -200,10 +155,7 @@ def benchmark(
         presolve=presolve,
         incumbent_as=incumbent_as,  # type: ignore[arg-type]
     )
-    r.Report(
-        *(context, output, style, view, as_json, plot),
-        *(journal, fresh, workers, threads, dask, quiet),
-    ).run(study, _draw_gaps, _with_statistics)
+    report.run(study, _draw_gaps, _with_statistics)
 
 
 def _draw_bounds(frame: pd.DataFrame, path: Path) -> Figure:

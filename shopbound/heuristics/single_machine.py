@@ -1,66 +1,110 @@
-"""Moves on a sequence of jobs, and the annealing schedule, for the one-machine problems."""
+"""Simulated annealing on one sequence, for any cost and any move."""
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
-from shopbound.runtime.compiled import Ints, inlined
-from shopbound.runtime.scheduler import paced
-from shopbound.runtime.streams import Stream, below, uniform
+import numpy as np
 
-_REACH = 12
+from shopbound.heuristics.base import Run
+from shopbound.heuristics.cooling import tolerance
+from shopbound.runtime.compiled import Ints, copy, inlined
+from shopbound.runtime.scheduler import Steps, paced
+from shopbound.runtime.streams import Stream, uniform
+
+S = TypeVar("S")
+
 _HEATS = 1.0, 8.0, 0.3, 3.0, 25.0
 _FINAL_HEAT = 0.03
 _MOVES_PER_PAIR = 60
 _MOST_MOVES = 500_000
+_DOUBLE_MOVES = 0.15
+_ANY_COST = 1 << 62
 
 
-@inlined
-def reverse(items: Ints, first: int, stop: int) -> None:
-    """Reverse the positions ``first`` to ``stop`` - 1."""
-    for step in range((stop - first) // 2):
-        left, right = first + step, stop - 1 - step
-        items[left], items[right] = items[right], items[left]
+class Walk(NamedTuple):
+    """The sequences of one chain."""
+
+    current: Ints
+    trial: Ints
+    best: Ints
 
 
-@inlined
-def move_block(items: Ints, first: int, stop: int, gap: int) -> None:
-    """Move the positions ``first`` to ``stop`` - 1 to just before position ``gap``."""
-    low, high = min(first, gap), max(stop, gap)
-    middle = first if gap < first else stop
-    reverse(items, low, middle)
-    reverse(items, middle, high)
-    reverse(items, low, high)
+class Batch(NamedTuple):
+    """The moves ``first`` to ``stop`` - 1 of a cooling. Move k is at ``heat * exp(-decay * k)``."""
+
+    first: int
+    stop: int
+    heat: float
+    decay: float
 
 
-@inlined
-def somewhere(rng: Stream, near: int, count: int) -> int:
-    """A position below ``count``: half of the time anywhere, else close to ``near``."""
-    reach = count if uniform(rng) < 0.5 else _REACH
-    low, high = max(0, near - reach), min(count, near + reach + 1)
-    return low + below(rng, high - low)
+def annealing_chains(
+    run: Run[S],
+    start: Ints,
+    typical_change: float,
+    new_data: Callable[[], Any],
+    anneal: Callable[[Any, Walk, Batch, Stream], int],
+    solution: Callable[[Ints], S],
+) -> list[Steps]:
+    """An iteration is one geometric cooling; each goes on from the end of the one before.
 
-
-@inlined
-def tolerance(rng: Stream, temperature: float) -> int:
-    """How much worse a move may be and still be accepted, by the Metropolis rule."""
-    return int(min(-temperature * math.log(1.0 - uniform(rng)), 2.0**60))
-
-
-def coolings(
-    jobs: int, typical_change: float, count: int | None
-) -> Iterator[Iterator[tuple[int, int, float, float]]]:
-    """``count`` geometric coolings, from several heats in turn.
-
-    Each comes in short batches ``(first move, stop, starting temperature, decay)``; the
-    temperature at move k is the starting one times ``exp(-decay * k)``.
+    Parameters
+    ----------
+    typical_change
+        The unit of the temperatures, which start from several heats in turn.
+    new_data
+        Makes what ``anneal`` works on, for one chain.
+    anneal
+        A kernel that calls `metropolis` with the problem's move and cost.
     """
-    moves = min(_MOST_MOVES, _MOVES_PER_PAIR * (jobs + 2) ** 2)
+    moves = min(_MOST_MOVES, _MOVES_PER_PAIR * (len(start) + 2) ** 2)
 
-    def cooling(heat: float) -> Iterator[tuple[int, int, float, float]]:
-        done, decay = 0, math.log(heat / _FINAL_HEAT) / moves
-        for batch in paced(moves, first=1 + 200_000 // jobs):
-            yield done, done + batch, heat * typical_change, decay
-            done += batch
+    def chain(index: int, rng: Stream) -> Steps:
+        data, walk = new_data(), Walk(*np.tile(start, (3, 1)))
 
-    return map(cooling, itertools.islice(itertools.cycle(_HEATS), count))
+        def advance(batch: Batch) -> None:
+            run.report(anneal(data, walk, batch, rng), lambda: solution(walk.best), index)
+
+        advance(Batch(0, 0, 0.0, 0.0))
+        for heat in itertools.islice(itertools.cycle(_HEATS), run.iterations):
+            done, decay = 0, math.log(heat / _FINAL_HEAT) / moves
+            for count in paced(moves, first=1 + 200_000 // len(start)):
+                advance(Batch(done, done + count, heat * typical_change, decay))
+                done += count
+                yield None
+
+    return run.chains(chain)
+
+
+@inlined
+def metropolis(
+    data: Any,
+    change: Callable[[Any, Ints, Stream], None],
+    cost_of: Callable[[Any, Ints, int], int],
+    walk: Walk,
+    batch: Batch,
+    rng: Stream,
+) -> int:
+    """Try a batch of moves; return the cost of the best sequence so far.
+
+    ``cost_of(data, sequence, limit)`` may stop at any value above the limit. Both functions must
+    be `inlined`: Numba can't cache code that passes a kernel as a value.
+    """
+    cost, best = cost_of(data, walk.current, _ANY_COST), cost_of(data, walk.best, _ANY_COST)
+    for move in range(batch.first, batch.stop):
+        copy(walk.current, walk.trial)
+        change(data, walk.trial, rng)
+        if uniform(rng) < _DOUBLE_MOVES:
+            change(data, walk.trial, rng)
+        temperature = batch.heat * math.exp(-batch.decay * move)
+        limit = cost + int(min(tolerance(rng, temperature), 2.0**60))
+        tried = cost_of(data, walk.trial, limit)
+        if tried <= limit:
+            cost = tried
+            copy(walk.trial, walk.current)
+            if cost < best:
+                best = cost
+                copy(walk.trial, walk.best)
+    return best

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from shopbound.errors import InputError
-from shopbound.instances.sheets import Columns, Names, Row, key
+from shopbound.instances.sheets import Columns, Names, Row, in_order, key
 
 Sheets = Mapping[str, Iterable[Sequence[Any]]]
 
@@ -90,6 +90,16 @@ class SolutionForm:
 def job_names(instance: Any) -> Names:
     """The jobs of an instance, as its tables name them."""
     return Names("job", map(instance.job_label, range(instance.num_jobs)))
+
+
+def sequence_form(solution_type: Callable[[Any, Iterable[int]], Any]) -> SolutionForm:
+    """The form of a solution that is one sequence of jobs."""
+    return SolutionForm(
+        Columns(("job",), ("position",)),
+        lambda instance, rows: solution_type(
+            instance, map(job_names(instance).find, in_order(rows))
+        ),
+    )
 
 
 def machine_names(instance: Any) -> Names:

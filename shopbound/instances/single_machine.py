@@ -1,14 +1,13 @@
-"""What the one-machine problems share: jobs in groups, and a solution that is a sequence."""
+"""What the one-machine problems share: processing times, and jobs in groups."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 
 from shopbound.errors import InputError, unknown_name
-from shopbound.instances.base import Instance
+from shopbound.instances.jobs import JobInstance
 from shopbound.instances.values import Number, exact_list, labels, listed, whole
 
 
-class SingleMachine(Instance):
+class SingleMachine(JobInstance):
     """Jobs with processing times and optional names."""
 
     def __init__(self, processing: object, name: str | None, job_names: object) -> None:
@@ -18,10 +17,6 @@ class SingleMachine(Instance):
         if not self.num_jobs:
             raise InputError("processing is empty")
         self.job_names = labels(job_names, "job_names", self.num_jobs)
-
-    def job_label(self, job: int) -> str | int:
-        """The job's name, or else its index."""
-        return self.job_names[job] if self.job_names else job
 
     def _per_job(self, values: object, field: str) -> list[object]:
         items = listed(values, field)
@@ -63,20 +58,3 @@ def members_of(group: Sequence[int], count: int) -> tuple[tuple[int, ...], ...]:
     for job, index in enumerate(group):
         members[index].append(job)
     return tuple(map(tuple, members))
-
-
-def job_list(values: object, what: str) -> tuple[int, ...]:
-    """A user's list of job indices; the checker says whether the jobs exist."""
-    return tuple(whole(job, f"a job in {what}") for job in listed(values, what))
-
-
-def cover_violations(instance: SingleMachine, jobs: Iterable[int], where: str) -> Iterator[str]:
-    """How ``jobs`` fails to hold every job exactly once."""
-    counts = Counter(jobs)
-    for job in sorted(counts.keys() - range(instance.num_jobs)):
-        yield f"job {job} in {where} does not exist"
-    for job in range(instance.num_jobs):
-        if counts[job] == 0:
-            yield f"job {instance.job_label(job)} is missing from {where}"
-        elif counts[job] > 1:
-            yield f"job {instance.job_label(job)} stands {counts[job]} times in {where}"

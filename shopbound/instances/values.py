@@ -89,6 +89,13 @@ def proportion(value: object, what: str) -> float:
     return float(number)
 
 
+def flag(value: object, what: str) -> bool:
+    """A user's yes or no."""
+    if not isinstance(value, str) and value in (True, False):
+        return bool(value)
+    raise InputError(f"{what} must be True or False, but is {shown(value)}")
+
+
 def listed(value: object, what: str, length: int | None = None) -> list[Any]:
     """A user's list, tuple or array as a list."""
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):

@@ -15,7 +15,7 @@ _LEVELS = 14  # The due dates of successive jobs stand at so many heights, in th
 def draw(schedule: MachineSequences) -> Figure:
     shop = schedule.instance
     bars, due = [], []
-    for job, machine, start, end in schedule.timed():
+    for job, machine, start, end in schedule.timeline():
         is_early = end < shop.due[job] and shop.earliness_weight[job]
         state = _TARDY if end > shop.due[job] else _EARLY if is_early else _ON_TIME
         bars.append(Bar(2 * machine, float(start), float(end), state, shop.job_label(job)))

@@ -16,11 +16,11 @@ _LEGEND = {"kept": colour(10), "in use": colour(0), "inserted and in use": colou
 _MOST_LABELS = 60
 
 
-def draw(sequence: ToolSequence) -> Figure:
-    instance = sequence.instance
+def draw(solution: ToolSequence) -> Figure:
+    instance = solution.instance
     row = {tool: index for index, tool in enumerate(instance.users)}
-    cells = np.zeros((max(1, len(row)), len(sequence.order)), np.uint8)
-    for position, (job, change, held) in enumerate(sequence.loading()):
+    cells = np.zeros((max(1, len(row)), len(solution.sequence)), np.uint8)
+    for position, (job, change, held) in enumerate(solution.loading()):
         inserted = change.load if position else ()
         for state, tools in ((_KEPT, held), (_IN_USE, instance.tools[job]), (_INSERTED, inserted)):
             cells[[row[tool] for tool in tools], position] = state
@@ -32,7 +32,7 @@ def draw(sequence: ToolSequence) -> Figure:
     edge = 0.6 if max(cells.shape) <= 2 * _MOST_LABELS else 0.0
     axes.pcolormesh(cells, cmap=palette, vmin=0, vmax=_INSERTED, edgecolors="w", linewidth=edge)
     axes.invert_yaxis()
-    _label(axes.xaxis, sequence.order, instance.job_label)
+    _label(axes.xaxis, solution.sequence, instance.job_label)
     _label(axes.yaxis, list(row), instance.tool_label)
     axes.tick_params(length=0, labelsize=8)
     axes.tick_params(axis="x", labelrotation=90 if instance.job_names or width > 50 else 0)

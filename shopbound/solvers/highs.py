@@ -25,6 +25,10 @@ _DEVEX = 1
 _INTERIOR_POINT_FROM = 20_000  # Nonzeros from which an LP is solved faster by interior point.
 
 
+def version() -> str:
+    return f"HiGHS {highspy.Highs().version()}"
+
+
 class Solver:
     """One program in HiGHS."""
 

@@ -1,5 +1,6 @@
 """Choosing a solver, and running it for a step or to the end."""
 
+import importlib.metadata
 import importlib.util
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -16,6 +17,15 @@ _POLL = 0.02
 def list_solvers() -> list[str]:
     """The names of the installed solvers."""
     return [name for name, package in PACKAGES.items() if _is_installed(package)]
+
+
+def solver_version(name: str) -> str:
+    """A solver's own release, and that of the package which brings it."""
+    package = PACKAGES[name]
+    if not _is_installed(package):
+        return f"{package} is not installed"
+    backend = importlib.import_module(f"shopbound.solvers.{name}")
+    return f"{backend.version()} ({package} {importlib.metadata.version(package)})"
 
 
 def require_solver(name: str, options: Mapping[str, Any] | None = None) -> str:

@@ -23,6 +23,11 @@ _STATUS: dict[str, Status] = {
 }
 
 
+def version() -> str:
+    model = pyscipopt.Model()
+    return f"SCIP {model.getMajorVersion()}.{model.getMinorVersion()}.{model.getTechVersion()}"
+
+
 class Solver:
     """One program in SCIP."""
 

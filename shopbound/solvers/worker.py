@@ -1,7 +1,7 @@
 """The main program of a solver process: requests in, updates out, both pickled.
 
 A backend is a module with a ``Solver``, which has ``solve_lp`` and ``solve_milp``, and a
-``GrowingLp``. Both are made from a request.
+``GrowingLp``; both are made from a request. Its ``version()`` names the solver's release.
 """
 
 import importlib

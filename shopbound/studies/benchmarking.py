@@ -11,7 +11,7 @@ from shopbound import catalog
 from shopbound.errors import InputError, unknown_name
 from shopbound.instances.base import Instance
 from shopbound.instances.output import PathLike
-from shopbound.instances.values import exact, whole
+from shopbound.instances.values import exact, flag, whole
 from shopbound.models.formulation import Formulation
 from shopbound.solvers.interface import require_solver
 from shopbound.studies.benchmark_row import searched, solved, started, without_bounds
@@ -155,12 +155,12 @@ def _runs(
 def _require_solve_options(instance: Instance, options: Mapping[str, Any]) -> None:
     """Refuse now what would otherwise fail in every row."""
     for key in ("presolve", "bounds"):
-        arguments.flag(options.get(key, True), key)
+        flag(options.get(key, True), key)
     arguments.cutoff_cost(instance, options.get("cutoff"))
     if isinstance(start := options.get("warm_start", True), str):
         catalog.heuristic(instance, start)
     else:
-        arguments.flag(start, "warm_start, unless it names a heuristic,")
+        flag(start, "warm_start, unless it names a heuristic,")
     if options.get("incumbent_as") not in (None, *get_args(Handover)):
         raise unknown_name("incumbent_as", options["incumbent_as"], get_args(Handover))
 

@@ -9,7 +9,7 @@ import pandas as pd
 from shopbound import catalog
 from shopbound.errors import InputError
 from shopbound.instances.output import PathLike
-from shopbound.instances.values import whole
+from shopbound.instances.values import flag, whole
 from shopbound.models.formulation import Formulation
 from shopbound.solvers.interface import require_solver
 from shopbound.studies.bound_row import MILP, bound_row
@@ -107,4 +107,4 @@ def _bound_name(problem: str, name: str) -> str:
 def _milp(problem: str, milp: bool | str | Formulation) -> Formulation | bool:
     if isinstance(milp, str | Formulation):
         return catalog.formulation(problem, milp)
-    return arguments.flag(milp, "milp")
+    return flag(milp, "milp")

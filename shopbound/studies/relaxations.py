@@ -9,7 +9,7 @@ import pandas as pd
 from shopbound import catalog
 from shopbound.instances.base import Instance
 from shopbound.instances.output import PathLike
-from shopbound.instances.values import exact, tabular, whole
+from shopbound.instances.values import exact, flag, tabular, whole
 from shopbound.models.formulation import Formulation
 from shopbound.solvers.interface import require_solver
 from shopbound.studies.incumbent import Incumbent
@@ -93,9 +93,9 @@ def compare_relaxations(
     named = labelled_instances(instances)
     chosen = by_problem(named, formulations, catalog.formulation, lambda entry: entry.formulations)
     require_some(chosen, "formulation")
-    if arguments.flag(ablation, "ablation"):
+    if flag(ablation, "ablation"):
         chosen = {p: [less for f in found for less in _ablated(f)] for p, found in chosen.items()}
-    root, seed = arguments.flag(root, "root"), whole(seed, "seed")
+    root, seed = flag(root, "root"), whole(seed, "seed")
     search_time = float(exact(search_time, "search_time"))
     settings: dict[str, Any] = {
         "solver": require_solver(solver, solver_options),

@@ -18,7 +18,7 @@ import pandas as pd
 import shopbound
 from shopbound.errors import InputError
 from shopbound.instances.output import PathLike
-from shopbound.instances.values import shown, whole
+from shopbound.instances.values import flag, shown, whole
 from shopbound.runtime.machine import cores
 from shopbound.studies.identity import digest, source_digest
 from shopbound.studies.journal import Journal
@@ -91,7 +91,7 @@ class Runner:
         self.workers = workers or max(1, cores() // self.threads)
         self.interrupted = False
         self._executor = _as_executor(executor)
-        self._progress = arguments.flag(progress, "progress")
+        self._progress = flag(progress, "progress")
         self._journal = Journal(journal)
         if executor is None and self.workers * self.threads > cores():
             busy = self.workers * self.threads

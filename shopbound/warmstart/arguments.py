@@ -4,9 +4,8 @@ import math
 import numbers
 from fractions import Fraction
 
-from shopbound.errors import InputError
 from shopbound.instances.base import Instance
-from shopbound.instances.values import MAX_TICKS, exact, shown, whole
+from shopbound.instances.values import MAX_TICKS, exact, whole
 from shopbound.runtime.machine import cores
 
 _MAX_THREADS = 1024
@@ -22,13 +21,6 @@ def seconds(time_limit: object) -> float | None:
 def thread_count(threads: object) -> int:
     """A number of threads; None means all cores."""
     return cores() if threads is None else whole(threads, "threads", least=1, most=_MAX_THREADS)
-
-
-def flag(value: object, what: str) -> bool:
-    """A yes or no."""
-    if not isinstance(value, str) and value in (True, False):
-        return bool(value)
-    raise InputError(f"{what} must be True or False, but is {shown(value)}")
 
 
 def cutoff_cost(instance: Instance, cutoff: object) -> int | None:

@@ -8,7 +8,7 @@ from shopbound.bounds.base import QuickBound
 from shopbound.errors import InputError, unknown_name
 from shopbound.instances.base import Solution
 from shopbound.instances.named import Source, resolve_one
-from shopbound.instances.values import shown, tabular, unscaled, whole
+from shopbound.instances.values import flag, shown, tabular, unscaled, whole
 from shopbound.models.formulation import Formulation
 from shopbound.runtime.control import Control
 from shopbound.runtime.scheduler import Activity
@@ -84,8 +84,8 @@ def solve(
     """
     instance = resolve_one(instance)
     entry = catalog.entry(instance)
-    presolve = arguments.flag(presolve, "presolve")
-    bounds = presolve if bounds is None else arguments.flag(bounds, "bounds")
+    presolve = flag(presolve, "presolve")
+    bounds = presolve if bounds is None else flag(bounds, "bounds")
     threads, seed = arguments.thread_count(threads), whole(seed, "seed")
     cutoff_cost = arguments.cutoff_cost(instance, cutoff)
     race = Race(instance, arguments.seconds(time_limit), cutoff_cost, threads, seed)

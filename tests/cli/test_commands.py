@@ -9,6 +9,7 @@ import pytest
 
 import shopbound as sb
 from shopbound.cli.app import main
+from tests.support import heed_ctrl_c
 
 COMMAND = [sys.executable, "-m", "shopbound"]
 
@@ -100,13 +101,6 @@ def test_bad_input_exits_with_2_and_one_line(run, line, cause):
     assert cause in error
 
 
-def test_help_loads_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "solve" in done.stdout
-    assert not [name for name in ("pyomo", "numba", "pandas", "matplotlib") if name in done.stderr]
-
-
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX terminal and signals")
 def test_live_progress_and_ctrl_c_while_the_solver_runs(solver):
     watched, terminal = os.openpty()
@@ -118,7 +112,7 @@ def test_live_progress_and_ctrl_c_while_the_solver_runs(solver):
         stderr=terminal,
         env=environment,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_ctrl_c,
     ) as process:
         os.close(terminal)
         shown = b""

@@ -2,7 +2,6 @@
 # ruff: noqa: E501
 
 import os
-import signal
 import subprocess
 import sys
 import textwrap
@@ -11,7 +10,7 @@ import pytest
 
 import shopbound as sb
 from shopbound.instances.output import replacing
-from tests.support import every_problem
+from tests.support import every_problem, heed_ctrl_c
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and resource limits")
 
@@ -66,7 +65,7 @@ def test_ctrl_c_in_each_phase_leaves_a_result_and_a_working_library(solver, tmp_
         print(sum(child.status() == "stopped" for child in psutil.Process().children()))
         """,
         tmp_path,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_ctrl_c,
     )
     assert (done.stdout, done.stderr) == ("optimal\n0\n", ""), done.stderr
 

@@ -14,6 +14,7 @@ import shopbound as sb
 from shopbound.cli import methods
 from shopbound.cli.app import app
 from tests.studies.samples import OPTIMUM, SHOP
+from tests.support import heed_ctrl_c
 
 GATED = """
 import pathlib, time
@@ -128,7 +129,7 @@ def test_a_stopped_command_resumes_with_no_row_lost_or_repeated(tmp_path, name, 
         return sum(file.read_text().count('"key"') for file in tmp_path.glob("cache/*/*.journal"))
 
     with printed.open("w") as output:
-        first = psutil.Popen(command, cwd=tmp_path, stdout=output)
+        first = psutil.Popen(command, cwd=tmp_path, stdout=output, preexec_fn=heed_ctrl_c)
     try:
         wait_for(lambda: built.exists() and "s3" in built.read_text() and saved() == 2)
         workers = first.children(recursive=True)

@@ -23,6 +23,14 @@ def test_a_seed_and_an_iteration_limit_fix_the_solution_on_any_number_of_threads
 
 
 @every_heuristic
+def test_a_large_instance_gets_a_checked_solution(problem, name):
+    size = {"linear_arrangement": {"nodes": 300}, "flow_line": {"jobs": 100}}
+    instance = sb.generate(problem, **size.get(problem, {"jobs": 1000}))
+    result = sb.search(instance, name, time_limit=0.5, threads=1)
+    assert result.bound <= result.objective == sb.check(instance, result.solution)
+
+
+@every_heuristic
 def test_an_unknown_parameter_is_refused(problem, name):
     with pytest.raises(sb.InputError, match="colour"):
         sb.search(sb.generate(problem), name, colour=1)

@@ -12,7 +12,7 @@ from shopbound.runtime.control import Control
 from shopbound.solvers.compiler import compile_model
 from shopbound.solvers.interface import solve_program
 from shopbound.solvers.program import Request
-from tests.support import NO_WORK, assert_proved, every, tiny_instances
+from tests.support import NO_WORK, assert_proved, every, solve_bare, tiny_instances
 
 every_formulation = every(sb.list_formulations)
 
@@ -32,7 +32,7 @@ def best_enumerated(instance):
 @every_formulation
 def test_the_bare_milp_finds_the_optimum(problem, name, solver):
     for instance, optimum in tiny_instances(problem, 12):
-        result = sb.solve(instance, name, solver, warm_start=False, presolve=False)
+        result = solve_bare(instance, name, solver)
         assert_proved(result, optimum)
         assert result.proved_by == solver
 
@@ -82,6 +82,19 @@ def test_an_encoded_solution_satisfies_every_row_and_decodes_no_worse(problem, n
         assert built.program.admits(built.point())
         assert built.program.objective(built.point()) <= objective * instance.scale + 1e-6
         assert sb.check(instance, formulation.decode(built.model, instance)) <= objective
+
+
+@every_formulation
+def test_an_added_inequality_is_refused_or_keeps_the_optimum(problem, name):
+    for family in sb.list_inequalities(problem):
+        for instance, optimum in tiny_instances(problem, 3):
+            try:
+                _, built = encoded(instance, f"{name}+{family}", best_enumerated(instance))
+            except sb.InputError as error:
+                assert f"{family} does not fit" in str(error)  # noqa: PT017
+                break
+            outcome = solve_program("highs", Request(built.program, built.point()))
+            assert outcome.bound == pytest.approx(float(optimum * instance.scale), abs=1e-3)
 
 
 @every_formulation

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopbound.bounds.base import Prover
-from shopbound.bounds.batch_delivery.lagrange import relaxation
+from shopbound.bounds.batch_delivery.lagrangian import relaxation
 from shopbound.bounds.frontier import (
     CEILING,
     COST,
@@ -54,7 +54,7 @@ class Guide(NamedTuple):
     betters: Ints
 
 
-def subset_search(data: BatchDelivery, prover: Prover[DeliveryPlan]) -> Steps:
+def subset_bound(data: BatchDelivery, prover: Prover[DeliveryPlan]) -> Steps:
     """The Lagrangian bound, and then, up to 62 jobs, the search."""
     paths = relaxation(data, prover)
     yield from paths.prove(prover)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shopbound.bounds.batch_delivery.lagrange import BatchPaths, Tables, knapsack
+from shopbound.bounds.batch_delivery.lagrangian import BatchPaths, Tables, knapsack
 from shopbound.heuristics.batch_delivery.arrays import Jobs
 from shopbound.heuristics.batch_delivery.construction import greedy_plan
 from shopbound.instances.batch_delivery import BatchDelivery

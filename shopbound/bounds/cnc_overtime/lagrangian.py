@@ -30,7 +30,7 @@ class Dual(NamedTuple):
     least_values: list[int]
 
 
-def pattern_bound(instance: CncOvertime, prover: Prover[CncPlan]) -> Steps:
+def lagrangian_bound(instance: CncOvertime, prover: Prover[CncPlan]) -> Steps:
     """The Lagrangian bound on its own."""
     yield from best_tolls(Assignments(shop_arrays(instance)), prover)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shopbound.bounds.family_setups.lagrange import JobPaths, Tables, priced
+from shopbound.bounds.family_setups.lagrangian import JobPaths, Tables, priced
 from shopbound.heuristics.family_setups.arrays import Jobs, greedy_sequence
 from shopbound.instances.family_setups import FamilySetups
 from shopbound.runtime.compiled import Floats, kernel

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopbound.bounds.base import Prover
-from shopbound.bounds.family_setups.lagrange import relaxation
+from shopbound.bounds.family_setups.lagrangian import relaxation
 from shopbound.bounds.family_setups.positions import Ranks, ranks_of, remainder
 from shopbound.bounds.frontier import (
     CEILING,
@@ -42,7 +42,7 @@ class Guide(NamedTuple):
     margin: float
 
 
-def subset_search(data: FamilySetups, prover: Prover[SetupSequence]) -> Steps:
+def subset_bound(data: FamilySetups, prover: Prover[SetupSequence]) -> Steps:
     """The Lagrangian bound, and then, up to 62 jobs, the search."""
     paths = relaxation(data, prover)
     yield from paths.prove(prover)

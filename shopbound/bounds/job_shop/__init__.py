@@ -1,12 +1,15 @@
 """Lower bounds and presolve for the job shop."""
 
-from shopbound.bounds.base import AnytimeBound, Bound, QuickBound
+from shopbound.bounds.base import AnytimeBound, QuickBound
 from shopbound.bounds.job_shop.destructive import by_propagation, by_shaving
 from shopbound.bounds.job_shop.learning import by_learning
 from shopbound.bounds.job_shop.one_machine import exact_bound, preemptive_bound
+from shopbound.bounds.job_shop.reductions import presolve
 from shopbound.bounds.job_shop.simple import job_bound, machine_bound
 
-BOUNDS: tuple[Bound, ...] = (
+__all__ = ["BOUNDS", "presolve"]
+
+BOUNDS = (
     QuickBound("job", job_bound, "the longest job"),
     QuickBound("machine", machine_bound, "a machine's load, with its least head and tail"),
     QuickBound("preemptive", preemptive_bound, "one machine, with preemption (Jackson 1955)"),

@@ -38,7 +38,7 @@ class _Branch(NamedTuple):
     step: float
 
 
-def branch_and_bound(shop: ParallelMachines, prover: Prover[MachineSequences]) -> Steps:
+def branching_bound(shop: ParallelMachines, prover: Prover[MachineSequences]) -> Steps:
     """Raise the least bound of the open branches until it meets the incumbent."""
     root = yield from prove_root(shop, prover, _MOST_PAIRS)
     if root is None or root.refuted:

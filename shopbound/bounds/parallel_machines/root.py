@@ -103,7 +103,7 @@ def prove_root(
     return dual if grid is exact else None
 
 
-def lagrangian(shop: ParallelMachines, prover: Prover[MachineSequences]) -> Steps:
+def lagrangian_bound(shop: ParallelMachines, prover: Prover[MachineSequences]) -> Steps:
     """The bound of the arc-time-indexed LP, lifted by fixing against the incumbent."""
     yield from prove_root(shop, prover, _MOST_PAIRS)
 

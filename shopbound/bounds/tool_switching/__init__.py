@@ -7,5 +7,5 @@ from shopbound.bounds.tool_switching.subsets import subset_bound
 BOUNDS = (
     QuickBound("tools", tool_bound, "every tool beyond the first fill is inserted"),
     QuickBound("spanning_tree", spanning_tree_bound, "switches forced between neighbouring jobs"),
-    AnytimeBound("subsets", subset_bound, "exact optima of ever more of the jobs", share=4.0),
+    AnytimeBound("subsets", subset_bound, "exact optima of ever more of the jobs", share=4),
 )

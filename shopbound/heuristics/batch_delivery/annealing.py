@@ -5,7 +5,7 @@ An entry of the sequence is ``2 * job``, plus 1 if a batch leaves after the job.
 after a customer's last job.
 """
 
-import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,19 +13,18 @@ import numpy as np
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.batch_delivery.arrays import Jobs, job_arrays
 from shopbound.heuristics.batch_delivery.construction import greedy_plan
-from shopbound.heuristics.single_machine import coolings, move_block, somewhere, tolerance
+from shopbound.heuristics.sequences import move_block, somewhere
+from shopbound.heuristics.single_machine import Batch, Walk, annealing_chains, metropolis
 from shopbound.instances.batch_delivery import BatchDelivery, DeliveryPlan
-from shopbound.runtime.compiled import Ints, copy, inlined, kernel
+from shopbound.runtime.compiled import Ints, inlined, kernel
 from shopbound.runtime.scheduler import Steps
 from shopbound.runtime.streams import Stream, below, uniform
 
 
-class Walk(NamedTuple):
-    """Three sequences, and scratch space for `evaluate`."""
+class Desk(NamedTuple):
+    """The jobs, and scratch space for `_cost`."""
 
-    current: Ints
-    trial: Ints
-    best: Ints
+    jobs: Jobs
     end: Ints
     departure: Ints
 
@@ -37,17 +36,10 @@ def annealing(data: BatchDelivery, run: Run[DeliveryPlan]) -> list[Steps]:
     entries = np.array([2 * job + (job in senders) for job in start.sequence], np.int64)
     typical_change = sum(data.duration) * sum(data.rate) / data.num_jobs**2 + 1
 
-    def chain(index: int, rng: Stream) -> Steps:
-        walk = Walk(*(like.copy() for like in (entries, entries, entries, entries, jobs.fee)))
-        best = evaluate(jobs, walk, walk.best)
-        run.report(best, lambda: _plan(data, walk.best), index)
-        for cooling in coolings(data.num_jobs, typical_change, run.iterations):
-            for batch in cooling:
-                best = anneal(jobs, walk, best, *batch, rng)
-                run.report(best, lambda: _plan(data, walk.best), index)
-                yield None
+    def new_desk() -> Desk:
+        return Desk(jobs, np.zeros_like(entries), np.zeros_like(jobs.fee))
 
-    return run.chains(chain)
+    return annealing_chains(run, entries, typical_change, new_desk, _anneal, partial(_plan, data))
 
 
 def _plan(data: BatchDelivery, entries: Ints) -> DeliveryPlan:
@@ -60,49 +52,33 @@ def _plan(data: BatchDelivery, entries: Ints) -> DeliveryPlan:
 
 
 @kernel
-def evaluate(jobs: Jobs, walk: Walk, entries: Ints) -> int:
+def _anneal(desk: Desk, walk: Walk, batch: Batch, rng: Stream) -> int:
+    return metropolis(desk, _change, _cost, walk, batch, rng)
+
+
+@inlined
+def _cost(desk: Desk, entries: Ints, _limit: int) -> int:
     """The cost of a sequence, in O(n); it also marks each customer's last job as a sender."""
-    time = cost = 0
+    jobs, time, cost = desk.jobs, 0, 0
     for place in range(len(entries)):
         job = entries[place] >> 1
         time = max(time, jobs.ready[job]) + jobs.duration[job]
-        walk.end[place], walk.departure[jobs.customer[job]] = time, -1
+        desk.end[place], desk.departure[jobs.customer[job]] = time, -1
     for place in range(len(entries) - 1, -1, -1):
         job = entries[place] >> 1
         customer = jobs.customer[job]
-        if entries[place] & 1 or walk.departure[customer] < 0:
+        if entries[place] & 1 or desk.departure[customer] < 0:
             entries[place] |= 1
-            walk.departure[customer] = walk.end[place]
+            desk.departure[customer] = desk.end[place]
             cost += jobs.fee[customer]
-        cost += jobs.rate[job] * walk.departure[customer]
+        cost += jobs.rate[job] * desk.departure[customer]
     return cost
 
 
-@kernel
-def anneal(
-    jobs: Jobs, walk: Walk, best: int, first: int, stop: int, heat: float, decay: float, rng: Stream
-) -> int:
-    """Try the moves ``first`` to ``stop`` - 1 of a cooling; return the best cost so far."""
-    cost = evaluate(jobs, walk, walk.current)
-    for move in range(first, stop):
-        copy(walk.current, walk.trial)
-        _change(jobs, walk.trial, rng)
-        if uniform(rng) < 0.15:
-            _change(jobs, walk.trial, rng)
-        tried = evaluate(jobs, walk, walk.trial)
-        if tried <= cost + tolerance(rng, heat * math.exp(-decay * move)):
-            cost = tried
-            copy(walk.trial, walk.current)
-            if cost < best:
-                best = cost
-                copy(walk.trial, walk.best)
-    return best
-
-
-@kernel
-def _change(jobs: Jobs, entries: Ints, rng: Stream) -> None:
+@inlined
+def _change(desk: Desk, entries: Ints, rng: Stream) -> None:
     """Swap two jobs, or move a job or a part of a batch into another batch or on its own."""
-    count = len(entries)
+    jobs, count = desk.jobs, len(entries)
     first, kind = below(rng, count), uniform(rng)
     if kind < 0.2:
         other = somewhere(rng, first, count)

@@ -2,14 +2,13 @@
 
 from typing import NamedTuple
 
-from shopbound.errors import InputError
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.batch_delivery.arrays import Jobs, job_arrays
 from shopbound.heuristics.batch_delivery.construction import wspt_order
 from shopbound.heuristics.batch_delivery.swaps import Plan, evaluate, local_search, new_plan, swap
-from shopbound.heuristics.single_machine import move_block
+from shopbound.heuristics.sequences import move_block
 from shopbound.instances.batch_delivery import BatchDelivery, DeliveryPlan
-from shopbound.instances.values import MAX_ITEMS, proportion, shown, whole
+from shopbound.instances.values import MAX_ITEMS, flag, proportion, whole
 from shopbound.runtime.compiled import Flags, copy, halted, inlined, kernel
 from shopbound.runtime.scheduler import Steps
 from shopbound.runtime.streams import Stream, below, uniform
@@ -61,10 +60,8 @@ def iterated_greedy(
 
 
 def _settings(greedy: bool, d: int, beta: float, swaps: int, dominance: bool) -> Settings:
-    if dominance not in (True, False):
-        raise InputError(f"dominance must be True or False, but is {shown(dominance)}")
     d, swaps = whole(d, "d", least=1, most=MAX_ITEMS), whole(swaps, "swaps", most=MAX_ITEMS)
-    return Settings(greedy, d, proportion(beta, "beta"), swaps, bool(dominance))
+    return Settings(greedy, d, proportion(beta, "beta"), swaps, flag(dominance, "dominance"))
 
 
 def _search(data: BatchDelivery, run: Run[DeliveryPlan], settings: Settings) -> list[Steps]:

@@ -13,15 +13,10 @@ from shopbound.heuristics.cnc_overtime.arrays import Shop, shop_arrays
 from shopbound.heuristics.cnc_overtime.construction import rankings
 from shopbound.heuristics.cnc_overtime.pricing import Days, Strain, new_days, price, runs_over
 from shopbound.heuristics.cnc_overtime.split import daily_orders, new_split, split_greedily
-from shopbound.heuristics.tool_switching.moves import (
-    cooling,
-    copy_order,
-    random_move,
-    stage_lengths,
-    tolerance,
-)
+from shopbound.heuristics.cooling import cooling, stage_lengths, tolerance
+from shopbound.heuristics.sequences import random_move
 from shopbound.instances.cnc_overtime import CncOvertime, CncPlan
-from shopbound.runtime.compiled import Flags, Ints, halted, kernel
+from shopbound.runtime.compiled import Flags, Ints, copy, halted, kernel
 from shopbound.runtime.scheduler import Steps, paced
 from shopbound.runtime.streams import Stream, below
 
@@ -36,7 +31,7 @@ class _Chain(NamedTuple):
     best_loads: Ints
 
 
-def iterated_annealing(instance: CncOvertime, run: Run[CncPlan]) -> list[Steps]:
+def annealing(instance: CncOvertime, run: Run[CncPlan]) -> list[Steps]:
     """An iteration reheats the order and cools it, while days that run over get ever dearer."""
     return run.chains(partial(_search, instance, shop_arrays(instance), run))
 
@@ -125,9 +120,9 @@ def anneal(
         cost = price(shop, chain.trial, strain, limit, days)
         if cost <= limit:
             current = cost
-            copy_order(chain.trial, chain.order)
+            copy(chain.trial, chain.order)
         if cost < cheapest and not runs_over(shop, days):
             cheapest = int(cost)
-            copy_order(chain.trial, chain.best)
-            copy_order(days.loads, chain.best_loads)
+            copy(chain.trial, chain.best)
+            copy(days.loads, chain.best_loads)
     return cheapest

@@ -6,8 +6,8 @@ import numpy as np
 
 from shopbound.heuristics.cnc_overtime.arrays import Shop
 from shopbound.heuristics.cnc_overtime.split import Split, split_greedily
-from shopbound.heuristics.tool_switching.moves import copy_order
-from shopbound.runtime.compiled import Flags, Ints, halted, inlined, kernel
+from shopbound.heuristics.sequences import move
+from shopbound.runtime.compiled import Flags, Ints, copy, halted, inlined, kernel
 
 # The entries of Descent.state. SOURCE is the position whose moves are to be tried next.
 LENGTH, COST, _SOURCE, _BEST_LENGTH, _BEST_COST = range(5)
@@ -58,13 +58,13 @@ def descend(
             break
         if state[_SOURCE] == 0:
             split_greedily(shop, descent.order, state[LENGTH], split)
-            copy_order(split.day, descent.day)
+            copy(split.day, descent.day)
         _try_moves(shop, limits, descent, split, state[_SOURCE])
         state[_SOURCE] += 1
         if state[_SOURCE] == len(descent.order):
             if state[_BEST_COST] == state[COST]:
                 return True
-            copy_order(descent.best, descent.order)
+            copy(descent.best, descent.order)
             state[LENGTH], state[COST], state[_SOURCE] = state[_BEST_LENGTH], state[_BEST_COST], 0
     return False
 
@@ -83,20 +83,9 @@ def _try_moves(shop: Shop, limits: Limits, descent: Descent, split: Split, sourc
             too_late = descent.day[target] > limits.last_day[job]
             allowed, new_length = not (target == source or needless or too_late), length
         if allowed:
-            _relocate(
-                descent.order, source, min(target, max(length, new_length) - 1), descent.trial
-            )
+            copy(descent.order, descent.trial)
+            move(descent.trial, source, min(target, max(length, new_length) - 1))
             cost = split_greedily(shop, descent.trial, new_length, split)
             if cost < state[_BEST_COST]:
                 state[_BEST_LENGTH], state[_BEST_COST] = new_length, cost
-                copy_order(descent.trial, descent.best)
-
-
-@inlined
-def _relocate(order: Ints, source: int, target: int, trial: Ints) -> None:
-    copy_order(order, trial)
-    for position in range(source, target):
-        trial[position] = order[position + 1]
-    for position in range(target, source):
-        trial[position + 1] = order[position]
-    trial[target] = order[source]
+                copy(descent.trial, descent.best)

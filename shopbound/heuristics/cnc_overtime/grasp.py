@@ -8,14 +8,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from shopbound.errors import InputError
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.cnc_overtime.arrays import shop_arrays
 from shopbound.heuristics.cnc_overtime.construction import construct, rankings
 from shopbound.heuristics.cnc_overtime.descent import COST, LENGTH, Limits, descend, new_descent
 from shopbound.heuristics.cnc_overtime.split import daily_orders, new_split, split_greedily
 from shopbound.instances.cnc_overtime import CncOvertime, CncPlan
-from shopbound.instances.values import shown, whole
+from shopbound.instances.values import flag, whole
 from shopbound.runtime.compiled import Ints
 from shopbound.runtime.scheduler import Steps
 from shopbound.runtime.streams import Stream, stream
@@ -51,7 +50,9 @@ def grasp(
     It stops after ``patience`` iterations in a row without a gain, counted in their own order.
     """
     builder = _Builder(instance, run, w, alpha, phi)
-    limits = builder.limits(limit_removal, limit_relocation)
+    limits = builder.limits(
+        flag(limit_removal, "limit_removal"), flag(limit_relocation, "limit_relocation")
+    )
     wait = math.inf if patience is None else whole(patience, "patience", least=1)
     ledger = _Ledger(wait, builder.report)
     sources = max(1, _POSITIONS_PER_TURN // instance.num_jobs**2)
@@ -100,9 +101,6 @@ class _Builder:
 
     def limits(self, removal: bool, relocation: bool) -> Limits:
         """Section 4.4: remove only jobs of little worth; keep long jobs from futile moves."""
-        for name, value in (("limit_removal", removal), ("limit_relocation", relocation)):
-            if not isinstance(value, bool):
-                raise InputError(f"{name} must be True or False, but is {shown(value)}")
         instance, jobs, days = self._instance, self._instance.num_jobs, self._instance.num_days
         limits = Limits(np.ones(jobs, np.uint8), np.full(jobs, days), np.full(jobs, -1))
         if removal:

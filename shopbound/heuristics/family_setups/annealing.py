@@ -1,75 +1,39 @@
 """Simulated annealing that swaps jobs, and moves jobs and runs of one family."""
 
-import math
-
 import numpy as np
 
 from shopbound.heuristics.base import Run
-from shopbound.heuristics.family_setups.arrays import (
-    NO_LIMIT,
-    Jobs,
-    cost_of,
-    greedy_sequence,
-    job_arrays,
-    tardiness,
-)
-from shopbound.heuristics.single_machine import coolings, move_block, somewhere, tolerance
+from shopbound.heuristics.family_setups.arrays import Jobs, greedy_sequence, job_arrays, tardiness
+from shopbound.heuristics.sequences import move_block, somewhere
+from shopbound.heuristics.single_machine import Batch, Walk, annealing_chains, metropolis
 from shopbound.instances.family_setups import FamilySetups, SetupSequence
-from shopbound.runtime.compiled import Ints, copy, inlined, kernel
+from shopbound.runtime.compiled import Ints, inlined, kernel
 from shopbound.runtime.scheduler import Steps
 from shopbound.runtime.streams import Stream, below, uniform
 
 
 def annealing(data: FamilySetups, run: Run[SetupSequence]) -> list[Steps]:
     """An iteration is one cooling; each goes on from the end of the one before."""
-    jobs, start = job_arrays(data), greedy_sequence(data)
+    jobs, start = job_arrays(data), np.array(greedy_sequence(data).sequence, np.int64)
     typical_change = (data.horizon + 1) / data.num_jobs / 2
 
-    def chain(index: int, rng: Stream) -> Steps:
-        current, trial, best = (np.array(start.sequence, np.int64) for _ in range(3))
-        cost = cost_of(start)
-        run.report(cost, lambda: start, index)
-        for cooling in coolings(data.num_jobs, typical_change, run.iterations):
-            for batch in cooling:
-                cost = anneal(jobs, current, trial, best, cost, *batch, rng)
-                run.report(cost, lambda: SetupSequence(data, best.tolist()), index)
-                yield None
+    def solution(order: Ints) -> SetupSequence:
+        return SetupSequence(data, order.tolist())
 
-    return run.chains(chain)
+    return annealing_chains(run, start, typical_change, lambda: jobs, _anneal, solution)
 
 
 @kernel
-def anneal(
-    jobs: Jobs,
-    current: Ints,
-    trial: Ints,
-    best: Ints,
-    best_cost: int,
-    first: int,
-    stop: int,
-    heat: float,
-    decay: float,
-    rng: Stream,
-) -> int:
-    """Try the moves ``first`` to ``stop`` - 1 of a cooling; return the best cost so far."""
-    cost = tardiness(jobs, current, NO_LIMIT)
-    for move in range(first, stop):
-        copy(current, trial)
-        _change(jobs, trial, rng)
-        if uniform(rng) < 0.15:
-            _change(jobs, trial, rng)
-        limit = cost + tolerance(rng, heat * math.exp(-decay * move))
-        tried = tardiness(jobs, trial, limit)
-        if tried <= limit:
-            cost = tried
-            copy(trial, current)
-            if cost < best_cost:
-                best_cost = cost
-                copy(trial, best)
-    return best_cost
+def _anneal(jobs: Jobs, walk: Walk, batch: Batch, rng: Stream) -> int:
+    return metropolis(jobs, _change, _cost, walk, batch, rng)
 
 
-@kernel
+@inlined
+def _cost(jobs: Jobs, order: Ints, limit: int) -> int:
+    return tardiness(jobs, order, limit)
+
+
+@inlined
 def _change(jobs: Jobs, order: Ints, rng: Stream) -> None:
     """Swap two jobs, or move a job, a part of a run or a short stretch, mostly to a run's end."""
     count = len(order)

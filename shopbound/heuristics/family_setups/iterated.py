@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopbound.errors import InputError
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.family_setups.arrays import NO_LIMIT, Jobs, job_arrays, tardiness
 from shopbound.heuristics.family_setups.moves import descend, equal, perturb, reinsert, relink
 from shopbound.instances.family_setups import FamilySetups, SetupSequence
-from shopbound.instances.values import MAX_ITEMS, proportion, shown, whole
+from shopbound.instances.values import MAX_ITEMS, flag, proportion, whole
 from shopbound.runtime.compiled import Flags, Ints, copy, halted, kernel
 from shopbound.runtime.scheduler import Steps
 from shopbound.runtime.streams import Stream, below, uniform
@@ -99,11 +98,9 @@ def _level(data: FamilySetups, given: int | None, what: str) -> int:
 def _settings(
     least: int, most: int, patience: int, beta: float, gamma: float, first: bool
 ) -> Settings:
-    if first not in (True, False):
-        raise InputError(f"first_improvement must be True or False, but is {shown(first)}")
     patience = whole(patience, "patience", least=1, most=MAX_ITEMS)
     chances = proportion(beta, "beta"), proportion(gamma, "gamma")
-    return Settings(least, most, patience, *chances, bool(first))
+    return Settings(least, most, patience, *chances, flag(first, "first_improvement"))
 
 
 def _by_due_date(jobs: Jobs) -> Ints:

@@ -1,7 +1,7 @@
 """Insertion, descent, perturbation and path relinking (Jacob 2014, 2.3.2 to 2.3.5)."""
 
 from shopbound.heuristics.family_setups.arrays import NO_LIMIT, Jobs, tardiness
-from shopbound.heuristics.single_machine import move_block, reverse
+from shopbound.heuristics.sequences import move_block, place_of, reverse
 from shopbound.runtime.compiled import Flags, Ints, copy, halted, inlined, kernel
 from shopbound.runtime.streams import Stream, below, shuffle, uniform
 
@@ -34,20 +34,12 @@ def descend(
         shuffle(rng, pool)
         for job in pool:
             if uniform(rng) < gamma:
-                cost = reinsert(jobs, order, _place_of(order, job), cost, halt)
+                cost = reinsert(jobs, order, place_of(order, job), cost, halt)
             if halted(halt) or (restart and cost < before):
                 break
         if halted(halt):
             break
     return cost
-
-
-@inlined
-def _place_of(order: Ints, job: int) -> int:
-    place = 0
-    while order[place] != job:
-        place += 1
-    return place
 
 
 @inlined
@@ -69,7 +61,7 @@ def relink(jobs: Jobs, order: Ints, cost: int, near: Ints, far: Ints, halt: Flag
         least, left, right = NO_LIMIT, 0, 0
         for place in range(len(near)):
             if near[place] != far[place] and not halted(halt):
-                other = _place_of(near, far[place])
+                other = place_of(near, far[place])
                 near[place], near[other] = near[other], near[place]
                 tried = tardiness(jobs, near, least)
                 near[place], near[other] = near[other], near[place]

@@ -87,14 +87,3 @@ def end_of(line: Line, machine: int, previous: int, free: int, job: int, ready: 
     """When a job ends that follows ``previous``, on a machine that is free at ``free``."""
     setup, attached = setups(line, machine, previous, job)
     return max(free + setup, ready + attached) + line.time[machine, job]
-
-
-@inlined
-def move(items: Ints, source: int, target: int) -> None:
-    """Move one item to another place, and shift those in between."""
-    item = items[source]
-    for place in range(source, target):
-        items[place] = items[place + 1]
-    for place in range(source, target, -1):
-        items[place] = items[place - 1]
-    items[target] = item

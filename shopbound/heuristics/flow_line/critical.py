@@ -6,10 +6,10 @@ from shopbound.heuristics.flow_line.plan import (
     forward,
     makespan_of,
     open_window,
-    place_of,
     put,
     take,
 )
+from shopbound.heuristics.sequences import place_of
 from shopbound.runtime.compiled import Flags, Ints, halted, kernel
 
 
@@ -26,7 +26,7 @@ def critical_path(line: Line, plan: Plan, path: Ints) -> int:
         path[length, 0], path[length, 1] = stage, job
         length += 1
         machine = plan.machine[stage, job]
-        place = place_of(plan, machine, job)
+        place = place_of(plan.sequence[machine], job)
         previous = plan.sequence[machine, place - 1] if place else line.jobs
         free = plan.end[stage, previous] if place else line.release[machine]
         if end_of(line, machine, previous, free, job, 0) < plan.end[stage, job]:
@@ -62,7 +62,7 @@ def _relocate(line: Line, plan: Plan, stage: int, job: int, makespan: int) -> in
     """Put an operation in its best place, trying each in O(n); return the new makespan."""
     outside = open_window(line, plan, stage, stage + 1)
     best_machine = plan.machine[stage, job]
-    best_place = place_of(plan, best_machine, job)
+    best_place = place_of(plan.sequence[best_machine], job)
     for machine in range(line.first[stage], line.first[stage + 1]):
         if line.time[machine, job] >= 0:
             for place in range(plan.length[machine] + (machine != plan.machine[stage, job])):

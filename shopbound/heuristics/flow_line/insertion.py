@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopbound.heuristics.flow_line.arrays import NEVER, Line, end_of, is_flow_shop, move
+from shopbound.heuristics.flow_line.arrays import NEVER, Line, end_of, is_flow_shop
+from shopbound.heuristics.sequences import move
 from shopbound.runtime.compiled import Flags, Ints, copy, halted, inlined, kernel
 
 

@@ -7,22 +7,23 @@ import numpy as np
 
 from shopbound.errors import look_up
 from shopbound.heuristics.base import Run
+from shopbound.heuristics.cooling import tolerance
 from shopbound.heuristics.flow_line.arrays import (
     ONE,
     Line,
     line_arrays,
     longest_first,
     mean_times,
-    move,
 )
 from shopbound.heuristics.flow_line.critical import close, critical_path
 from shopbound.heuristics.flow_line.insertion import Desk, decode, insert, new_desk
 from shopbound.heuristics.flow_line.plan import Plan, new_plan, schedule_of, unfold
+from shopbound.heuristics.sequences import move, place_of
 from shopbound.instances.flow_line import FlowLine, LineSchedule
 from shopbound.instances.values import exact, whole
 from shopbound.runtime.compiled import Flags, Ints, copy, halted, inlined, kernel
 from shopbound.runtime.scheduler import Steps, paced
-from shopbound.runtime.streams import Stream, below, shuffle, uniform
+from shopbound.runtime.streams import Stream, below, shuffle
 
 
 class Rules(NamedTuple):
@@ -54,26 +55,26 @@ def neh(instance: FlowLine, run: Run[LineSchedule]) -> list[Steps]:
 def iterated_greedy(
     instance: FlowLine,
     run: Run[LineSchedule],
-    removed: int = 6,
+    d: int = 6,
     temperature: float = 0.5,
-    idle_iterations: int | None = 300,
+    patience: int | None = 300,
     destruction: str = "roulette",
     block: int = 2,
 ) -> list[Steps]:
     """Algorithm 1. An iteration is one destruction, reconstruction and local search."""
     line = line_arrays(instance)
     rules = Rules(
-        whole(removed, "removed", least=1),
+        whole(d, "d", least=1),
         scaled_temperature(line, float(exact(temperature, "temperature"))),
         whole(block, "block", least=1),
         look_up("destruction", destruction, {"roulette": True, "random": False}),
     )
-    patience = math.inf if idle_iterations is None else whole(idle_iterations, "idle_iterations")
+    most_idle = math.inf if patience is None else whole(patience, "patience")
 
     def chain(index: int, rng: Stream) -> Steps:
         search = OrderSearch(instance, line, run, index)
         yield from search.construct()
-        yield from search.improve(rules, rng, run.iterations, patience)
+        yield from search.improve(rules, rng, run.iterations, most_idle)
 
     return run.chains(chain)
 
@@ -169,7 +170,7 @@ def iterate(
         makespan = insert(line, desk, order[:size], ONE, halt)
     makespan = descend(line, desk, orders, order, makespan, rules, rng, halt)
 
-    if makespan - makespans[0] <= -rules.temperature * math.log(1 - uniform(rng)):
+    if makespan - makespans[0] <= tolerance(rng, rules.temperature):
         copy(order, orders.current)
         makespans[0] = makespan
     if makespan >= makespans[1]:
@@ -210,9 +211,7 @@ def descend(
             improved = False
             shuffle(rng, orders.turns)
             for job in orders.turns:
-                place = 0
-                while order[place] != job:
-                    place += 1
+                place = place_of(order, job)
                 if place + width > line.jobs or halted(halt):
                     continue
                 copy(order, orders.spare)

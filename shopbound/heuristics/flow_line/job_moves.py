@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopbound.heuristics.flow_line.arrays import NEVER, Line, end_of, move, setups
+from shopbound.heuristics.cooling import tolerance
+from shopbound.heuristics.flow_line.arrays import NEVER, Line, end_of, setups
+from shopbound.heuristics.sequences import move
 from shopbound.runtime.compiled import Ints, copy, inlined, kernel
 from shopbound.runtime.streams import Stream, below, uniform
 
@@ -184,6 +186,6 @@ def anneal_jobs(
         if changed < record:
             record = changed
             _copy_routing(trial, best)
-        if changed - makespan <= -temperature * math.log(1 - uniform(rng)):
+        if changed - makespan <= tolerance(rng, temperature):
             makespan = changed
             _copy_routing(trial, current)

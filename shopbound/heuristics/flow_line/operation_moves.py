@@ -7,6 +7,7 @@ stages outside the window are timed once for many trials.
 
 import math
 
+from shopbound.heuristics.cooling import tolerance
 from shopbound.heuristics.flow_line.arrays import ZERO, Line, setups
 from shopbound.heuristics.flow_line.plan import (
     Plan,
@@ -62,7 +63,7 @@ def anneal_operations(
             if changed < record:
                 record = changed
                 copy_stages(line, plan, best, ZERO, line.stages)
-            if changed - makespan <= -temperature * math.log(1 - uniform(rng)):
+            if changed - makespan <= tolerance(rng, temperature):
                 makespan = changed
                 copy_stages(line, plan, saved, low, high)
             else:

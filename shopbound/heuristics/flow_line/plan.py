@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopbound.heuristics.flow_line.arrays import NEVER, Line, end_of, move, setups
+from shopbound.heuristics.flow_line.arrays import NEVER, Line, end_of, setups
+from shopbound.heuristics.sequences import move, place_of
 from shopbound.instances.flow_line import FlowLine, LineSchedule
 from shopbound.runtime.compiled import Ints, copy, inlined, kernel
 
@@ -77,20 +78,11 @@ def put(plan: Plan, stage: int, job: int, machine: int, place: int) -> None:
 
 
 @inlined
-def place_of(plan: Plan, machine: int, job: int) -> int:
-    """A job's index in its machine's sequence."""
-    place = 0
-    while plan.sequence[machine, place] != job:
-        place += 1
-    return place
-
-
-@inlined
 def take(plan: Plan, stage: int, job: int) -> None:
     """Remove an operation."""
     machine = plan.machine[stage, job]
     plan.length[machine] -= 1
-    move(plan.sequence[machine], place_of(plan, machine, job), plan.length[machine])
+    move(plan.sequence[machine], place_of(plan.sequence[machine], job), plan.length[machine])
     plan.machine[stage, job] = -1
 
 

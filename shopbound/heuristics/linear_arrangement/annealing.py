@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopbound.heuristics.base import Run
+from shopbound.heuristics.cooling import tolerance
 from shopbound.instances.linear_arrangement import Arrangement, LinearArrangement
 from shopbound.instances.values import whole
 from shopbound.runtime.compiled import Ints, inlined, kernel
@@ -96,7 +97,7 @@ def anneal(row: Row, temperature: float, moves: int, rng: Stream) -> int:
         target = _target(row, node, rng)
         _mark(row, node, 2)
         change = _change(row, node, target)
-        if change <= 0 or uniform(rng) < math.exp(-change / temperature):
+        if change <= 0 or change <= tolerance(rng, temperature):
             _insert(row, node, target)
             total += change
         _mark(row, node, 0)

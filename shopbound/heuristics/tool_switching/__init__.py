@@ -1,8 +1,6 @@
 """Searches for tool switching."""
 
 from shopbound.heuristics.base import Heuristic
-from shopbound.heuristics.tool_switching.annealing import iterated_annealing
+from shopbound.heuristics.tool_switching.annealing import annealing
 
-HEURISTICS = (
-    Heuristic("iterated_annealing", iterated_annealing, "ever longer rounds of annealing"),
-)
+HEURISTICS = (Heuristic("annealing", annealing, "ever longer rounds of annealing"),)

@@ -6,23 +6,18 @@ import numpy as np
 
 from shopbound.errors import InputError
 from shopbound.heuristics.base import Run
+from shopbound.heuristics.cooling import cooling, stage_lengths, tolerance
+from shopbound.heuristics.sequences import random_move
 from shopbound.heuristics.tool_switching.ktns import Loading, count_loads, new_loading
-from shopbound.heuristics.tool_switching.moves import (
-    cooling,
-    copy_order,
-    random_move,
-    stage_lengths,
-    tolerance,
-)
 from shopbound.heuristics.tool_switching.toolsets import Toolsets, toolsets
 from shopbound.instances.tool_switching import ToolSequence, ToolSwitching
 from shopbound.instances.values import exact
-from shopbound.runtime.compiled import Flags, Ints, halted, kernel
+from shopbound.runtime.compiled import Flags, Ints, copy, halted, kernel
 from shopbound.runtime.scheduler import Steps, paced
 from shopbound.runtime.streams import Stream
 
 
-def iterated_annealing(
+def annealing(
     instance: ToolSwitching, run: Run[ToolSequence], hot: float = 0.8, cold: float = 0.15
 ) -> list[Steps]:
     """An iteration reheats the order to ``hot`` and cools it to ``cold``, both in switches."""
@@ -82,8 +77,8 @@ def anneal(
         loads = count_loads(sets, trial, loading)
         if loads <= current + tolerance(rng, temperature):
             current = loads
-            copy_order(trial, order)
+            copy(trial, order)
             if loads < fewest:
                 fewest = loads
-                copy_order(trial, best)
+                copy(trial, best)
     return fewest

@@ -6,7 +6,7 @@ from itertools import chain
 from shopbound.errors import InvalidSolutionError
 from shopbound.instances.batch_delivery.instance import BatchDelivery
 from shopbound.instances.batch_delivery.solution import DeliveryPlan
-from shopbound.instances.single_machine import cover_violations
+from shopbound.instances.jobs import cover_violations
 from shopbound.instances.values import Number
 
 

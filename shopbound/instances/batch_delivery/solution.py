@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from shopbound.instances.base import Solution
 from shopbound.instances.batch_delivery.instance import BatchDelivery
-from shopbound.instances.single_machine import job_list
+from shopbound.instances.jobs import job_list
 from shopbound.instances.values import Number, listed, tabular
 
 if TYPE_CHECKING:

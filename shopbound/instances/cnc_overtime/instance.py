@@ -62,6 +62,7 @@ class CncOvertime(TooledInstance):
         overtime_limit: Iterable[Iterable[Any]],
         overtime_cost: Iterable[Any],
         name: str | None = None,
+        *,
         job_names: Iterable[Any] | None = None,
         tool_names: Iterable[Any] | None = None,
     ) -> None:

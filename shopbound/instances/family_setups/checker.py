@@ -3,7 +3,7 @@
 from shopbound.errors import InvalidSolutionError
 from shopbound.instances.family_setups.instance import FamilySetups
 from shopbound.instances.family_setups.solution import SetupSequence
-from shopbound.instances.single_machine import cover_violations
+from shopbound.instances.jobs import cover_violations
 from shopbound.instances.values import Number
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from shopbound.instances.base import Solution
 from shopbound.instances.family_setups.instance import START, FamilySetups
-from shopbound.instances.single_machine import job_list
+from shopbound.instances.jobs import job_list
 from shopbound.instances.values import tabular, unscaled
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from itertools import permutations
 from shopbound.errors import InputError
 from shopbound.instances.family_setups.instance import FamilySetups
 from shopbound.instances.family_setups.solution import SetupSequence
-from shopbound.instances.forms import Book, InstanceForm, Sheets, SolutionForm, job_names
-from shopbound.instances.sheets import Columns, Names, Row, distinct, in_order
+from shopbound.instances.forms import Book, InstanceForm, Sheets, sequence_form
+from shopbound.instances.sheets import Columns, Names, Row, distinct
 from shopbound.instances.values import Number
 
 
@@ -48,10 +48,6 @@ def _write_data(data: FamilySetups) -> Sheets:
     }
 
 
-def _read_sequence(data: FamilySetups, rows: list[Row]) -> SetupSequence:
-    return SetupSequence(data, map(job_names(data).find, in_order(rows)))
-
-
 INSTANCE_FORM = InstanceForm(
     {
         "jobs": Columns(("job", "family", "processing", "due")),
@@ -61,4 +57,4 @@ INSTANCE_FORM = InstanceForm(
     _read_data,
     _write_data,
 )
-SOLUTION_FORM = SolutionForm(Columns(("job",), ("position",)), _read_sequence)
+SOLUTION_FORM = sequence_form(SetupSequence)

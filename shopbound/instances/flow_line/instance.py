@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopbound.errors import InputError
-from shopbound.instances.base import Instance, counted
+from shopbound.instances.base import counted
+from shopbound.instances.jobs import MultiMachine
 from shopbound.instances.values import (
     MAX_ITEMS,
     Number,
@@ -41,7 +42,7 @@ class Ticks(NamedTuple):
     attached: NDArray[np.int64]
 
 
-class FlowLine(Instance):
+class FlowLine(MultiMachine):
     """Jobs that pass stages of unrelated machines in one direction; minimise the makespan.
 
     Parameters
@@ -152,14 +153,6 @@ class FlowLine(Instance):
     def dimensions(self) -> str:
         sizes = {"job": self.num_jobs, "stage": len(self.stages), "machine": self.num_machines}
         return ", ".join(counted(count, noun) for noun, count in sizes.items())
-
-    def job_label(self, job: int) -> str | int:
-        """The job's name, or else its index."""
-        return self.job_names[job] if self.job_names else job
-
-    def machine_label(self, machine: int) -> str | int:
-        """The machine's name, or else its index."""
-        return self.machine_names[machine] if self.machine_names else machine
 
     def eligible(self, job: int, stage: int) -> list[int]:
         """The machines of a stage that can run a job; none if the job skips the stage."""

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from shopbound.instances.base import Solution
 from shopbound.instances.flow_line.instance import FlowLine
-from shopbound.instances.values import listed, tabular, unscaled, whole
+from shopbound.instances.jobs import job_lists
+from shopbound.instances.values import tabular, unscaled
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,13 +31,7 @@ class LineSchedule(Solution):
 
     def __init__(self, instance: FlowLine, sequences: Iterable[Iterable[int]]) -> None:
         self.instance = instance
-        self.sequences = tuple(
-            tuple(
-                whole(job, f"a job on machine {machine}")
-                for job in listed(jobs, f"the sequence of machine {machine}")
-            )
-            for machine, jobs in enumerate(listed(sequences, "sequences"))
-        )
+        self.sequences = job_lists(sequences)
 
     def visits(self) -> list[Visit]:
         """The operations of a feasible schedule with their times, machine by machine."""

@@ -6,7 +6,8 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from shopbound.errors import InputError, unknown_name
-from shopbound.instances.base import Instance, counted
+from shopbound.instances.base import counted
+from shopbound.instances.jobs import MultiMachine
 from shopbound.instances.values import (
     Number,
     common_scale,
@@ -20,7 +21,7 @@ from shopbound.instances.values import (
 MAX_MACHINES = 100_000
 
 
-class JobShop(Instance):
+class JobShop(MultiMachine):
     """Jobs that each visit machines in their own order; minimise the makespan.
 
     A job may skip or revisit machines. An operation of duration 0 takes no machine time and never
@@ -81,14 +82,6 @@ class JobShop(Instance):
 
     def dimensions(self) -> str:
         return f"{counted(self.num_jobs, 'job')}, {counted(self.num_machines, 'machine')}"
-
-    def job_label(self, job: int) -> str | int:
-        """The job's name, or else its index."""
-        return self.job_names[job] if self.job_names else job
-
-    def machine_label(self, machine: int) -> str | int:
-        """The machine's name, or else its index."""
-        return self.machine_names[machine] if self.machine_names else machine
 
     @cached_property
     def on_machine(self) -> tuple[tuple[int, ...], ...]:

@@ -1,10 +1,11 @@
 """The judge of parallel-machine schedules. It reads only the data in the user's own units."""
 
-from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 
 from shopbound.errors import InvalidSolutionError
 from shopbound.instances.base import counted
+from shopbound.instances.jobs import cover_violations
 from shopbound.instances.parallel_machines.instance import ParallelMachines
 from shopbound.instances.parallel_machines.solution import MachineSequences
 from shopbound.instances.values import Number
@@ -31,11 +32,4 @@ def _violations(shop: ParallelMachines, schedule: MachineSequences) -> Iterator[
     if len(schedule.sequences) != shop.num_machines:
         found = counted(len(schedule.sequences), "machine")
         yield f"the schedule has {found}, the instance {shop.num_machines}"
-    runs = Counter(job for jobs in schedule.sequences for job in jobs)
-    for job in sorted(runs.keys() - range(shop.num_jobs)):
-        yield f"there is no job {job}"
-    for job in range(shop.num_jobs):
-        if runs[job] == 0:
-            yield f"job {shop.job_label(job)} is on no machine"
-        elif runs[job] > 1:
-            yield f"job {shop.job_label(job)} runs {runs[job]} times"
+    yield from cover_violations(shop, chain(*schedule.sequences), "the sequences")

@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from shopbound.errors import InputError
-from shopbound.instances.base import Instance, counted
+from shopbound.instances.base import counted
+from shopbound.instances.jobs import MultiMachine
 from shopbound.instances.values import (
     MAX_ITEMS,
     Number,
@@ -23,7 +24,7 @@ from shopbound.instances.values import (
 Row = tuple[Number, ...]
 
 
-class ParallelMachines(Instance):
+class ParallelMachines(MultiMachine):
     """Jobs that each run on one of several machines; minimise weighted earliness plus tardiness.
 
     Each machine starts at time 0 and runs without a gap. It may stay empty.
@@ -120,14 +121,6 @@ class ParallelMachines(Instance):
 
     def dimensions(self) -> str:
         return f"{counted(self.num_jobs, 'job')}, {counted(self.num_machines, 'machine')}"
-
-    def job_label(self, job: int) -> str | int:
-        """The job's name, or else its index."""
-        return job if self.job_names is None else self.job_names[job]
-
-    def machine_label(self, machine: int) -> str | int:
-        """The machine's name, or else its index."""
-        return machine if self.machine_names is None else self.machine_names[machine]
 
     def on_machines(self, machines: int) -> ParallelMachines:
         """This one-machine instance on identical machines, as in Pessoa et al. (2010).

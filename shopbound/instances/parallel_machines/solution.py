@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from shopbound.instances.base import Solution
+from shopbound.instances.jobs import job_lists
 from shopbound.instances.parallel_machines.instance import ParallelMachines
-from shopbound.instances.values import Number, listed, tabular, whole
+from shopbound.instances.values import Number, tabular
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,18 +30,12 @@ class MachineSequences(Solution):
 
     def __init__(self, instance: ParallelMachines, sequences: Iterable[Iterable[Any]]) -> None:
         self.instance = instance
-        self.sequences = tuple(
-            tuple(
-                job if type(job) is int else whole(job, f"a job of machine {machine}")
-                for job in listed(jobs, f"the sequence of machine {machine}")
-            )
-            for machine, jobs in enumerate(listed(sequences, "sequences"))
-        )
+        self.sequences = job_lists(sequences)
 
     def fields(self) -> dict[str, Any]:
         return {"sequences": self.sequences}
 
-    def timed(self) -> Iterator[TimedJob]:
+    def timeline(self) -> Iterator[TimedJob]:
         """Every job with its times, machine by machine."""
         for machine, jobs in enumerate(self.sequences):
             end: Number = 0
@@ -53,7 +48,7 @@ class MachineSequences(Solution):
         import pandas as pd
 
         shop, rows = self.instance, []
-        for job, machine, start, end in self.timed():
+        for job, machine, start, end in self.timeline():
             early, late = max(0, shop.due[job] - end), max(0, end - shop.due[job])
             cost = shop.earliness_weight[job] * early + shop.tardiness_weight[job] * late
             numbers = map(tabular, (start, end, shop.due[job], early, late, cost))

@@ -2,7 +2,8 @@
 
 from shopbound.instances.base import Definition
 from shopbound.instances.tool_switching.checker import check_sequence
-from shopbound.instances.tool_switching.generators import enumerate_sequences, generate, tiny
+from shopbound.instances.tool_switching.enumeration import enumerate_sequences
+from shopbound.instances.tool_switching.generators import generate, tiny
 from shopbound.instances.tool_switching.instance import ToolSwitching
 from shopbound.instances.tool_switching.readers import LAYOUTS
 from shopbound.instances.tool_switching.solution import ToolSequence

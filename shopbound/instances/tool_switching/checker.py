@@ -1,25 +1,23 @@
 """The judge of job orders. It reads only the data as the user gave them."""
 
-from collections import Counter
-from collections.abc import Iterator
-
 from shopbound.errors import InvalidSolutionError
+from shopbound.instances.jobs import cover_violations
 from shopbound.instances.tool_switching.instance import ToolSwitching
 from shopbound.instances.tool_switching.solution import ToolSequence
 
 
-def check_sequence(instance: ToolSwitching, sequence: ToolSequence) -> int:
+def check_sequence(instance: ToolSwitching, solution: ToolSequence) -> int:
     """The fewest switches that the order allows, in O(n C log C) for capacity C.
 
     Each switch removes a tool, and it is best to remove the one needed last (Belady 1966).
     """
-    if violations := list(_violations(instance, sequence.order)):
+    if violations := list(cover_violations(instance, solution.sequence, "the sequence")):
         raise InvalidSolutionError(violations)
-    never = len(sequence.order)
+    never = len(solution.sequence)
     upcoming: dict[int, int] = {}
     next_uses = []
     for position in reversed(range(never)):
-        tools = instance.tools[sequence.order[position]]
+        tools = instance.tools[solution.sequence[position]]
         next_uses.append({tool: upcoming.get(tool, never) for tool in tools})
         upcoming.update(dict.fromkeys(tools, position))
 
@@ -31,12 +29,3 @@ def check_sequence(instance: ToolSwitching, sequence: ToolSequence) -> int:
         switches += len(idle) - len(kept)
         held = {tool: use for use, tool in kept} | needed
     return switches
-
-
-def _violations(instance: ToolSwitching, order: tuple[int, ...]) -> Iterator[str]:
-    runs = Counter(order)
-    for job in range(len(instance.tools)):
-        if (count := runs.pop(job, 0)) != 1:
-            yield f"job {instance.job_label(job)} runs {count} times, not once"
-    for job in runs:
-        yield f"there is no job {job}"

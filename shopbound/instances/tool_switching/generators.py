@@ -1,12 +1,9 @@
-"""Random tool-switching instances, and brute force for the tiny ones."""
+"""Random tool-switching instances."""
 
 import random
-from collections.abc import Iterator
-from itertools import permutations
 
 from shopbound.errors import InputError
 from shopbound.instances.tool_switching.instance import ToolSwitching
-from shopbound.instances.tool_switching.solution import ToolSequence
 from shopbound.instances.values import MAX_ITEMS, whole
 
 
@@ -46,9 +43,3 @@ def tiny(seed: int) -> ToolSwitching:
     least = rng.choice([0, room - 1, room - 1])
     needs = random_tools(rng, jobs, tools, capacity, least, room)
     return ToolSwitching(needs, capacity, f"tiny-{seed}")
-
-
-def enumerate_sequences(instance: ToolSwitching) -> Iterator[ToolSequence]:
-    """Every order of the jobs."""
-    for order in permutations(range(instance.num_jobs)):
-        yield ToolSequence(instance, order)

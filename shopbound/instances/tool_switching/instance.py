@@ -34,6 +34,7 @@ class ToolSwitching(TooledInstance):
         tools: Iterable[Iterable[Any]],
         capacity: int,
         name: str | None = None,
+        *,
         job_names: Iterable[Any] | None = None,
         tool_names: Iterable[Any] | None = None,
     ) -> None:

@@ -6,22 +6,22 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from shopbound.instances.base import Solution
+from shopbound.instances.jobs import job_list
 from shopbound.instances.tool_switching.instance import ToolSwitching
 from shopbound.instances.tool_switching.magazine import Change, Magazine
-from shopbound.instances.values import listed, whole
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 class ToolSequence(Solution):
-    """The jobs in the ``order`` in which they run. The best loading follows from it."""
+    """The ``sequence`` of jobs. The best loading follows from it."""
 
     instance: ToolSwitching
 
-    def __init__(self, instance: ToolSwitching, order: Iterable[Any]) -> None:
+    def __init__(self, instance: ToolSwitching, sequence: Iterable[int]) -> None:
         self.instance = instance
-        self.order = tuple(whole(job, "a job in order") for job in listed(order, "order"))
+        self.sequence = job_list(sequence, "sequence")
 
     def loading(self) -> Iterator[tuple[int, Change, frozenset[int]]]:
         """Each job, the change before it, and the magazine while it runs, with fewest switches.
@@ -29,14 +29,14 @@ class ToolSequence(Solution):
         The first change is the free fill. After it, a tool enters only when a job needs it.
         """
         instance = self.instance
-        magazine = Magazine([instance.tools[job] for job in self.order], instance.slots)
+        magazine = Magazine([instance.tools[job] for job in self.sequence], instance.slots)
         fill = magazine.preload(instance.slots)
-        for position, job in enumerate(self.order):
+        for position, job in enumerate(self.sequence):
             change = magazine.serve()
             yield job, change if position else fill, frozenset(magazine.held)
 
     def fields(self) -> dict[str, Any]:
-        return {"order": self.order}
+        return {"sequence": self.sequence}
 
     def to_frame(self) -> pd.DataFrame:
         """A row per job: position, job, tools_in, tools_out, switches and magazine."""

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from shopbound.errors import InputError
-from shopbound.instances.forms import Book, InstanceForm, Sheets, SolutionForm, job_names
-from shopbound.instances.sheets import Columns, Names, Row, in_order
+from shopbound.instances.forms import Book, InstanceForm, Sheets, sequence_form
+from shopbound.instances.sheets import Columns, Names, Row
 from shopbound.instances.tool_switching.instance import ToolSwitching
 from shopbound.instances.tool_switching.solution import ToolSequence
 from shopbound.instances.tool_switching.tooling import TooledInstance
@@ -56,14 +56,10 @@ def _write_data(data: ToolSwitching) -> Sheets:
     }
 
 
-def _read_order(data: ToolSwitching, rows: list[Row]) -> ToolSequence:
-    return ToolSequence(data, map(job_names(data).find, in_order(rows)))
-
-
 INSTANCE_FORM = InstanceForm(
     {"jobs": Columns(("job", "tools")), "tools": TOOLS},
     lambda book: ToolSwitching(**read_tooling(book)),
     _write_data,
     settings=("capacity",),
 )
-SOLUTION_FORM = SolutionForm(Columns(("job",), ("position",)), _read_order)
+SOLUTION_FORM = sequence_form(ToolSequence)

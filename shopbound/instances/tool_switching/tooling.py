@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from shopbound.errors import InputError
-from shopbound.instances.base import Instance, counted
+from shopbound.instances.base import counted
+from shopbound.instances.jobs import JobInstance
 from shopbound.instances.values import MAX_ITEMS, labels, listed, whole
 
 
-class TooledInstance(Instance):
+class TooledInstance(JobInstance):
     """Jobs that each need some tools, and a magazine that holds ``capacity`` of them.
 
     Attributes
@@ -68,10 +69,6 @@ class TooledInstance(Instance):
                 f"but the magazine's capacity is {self.capacity}"
             )
         return tuple(sorted(tools))
-
-    def job_label(self, job: int) -> str | int:
-        """A job's name, or else its number."""
-        return job if self.job_names is None else self.job_names[job]
 
     def tool_label(self, tool: int) -> str | int:
         """A tool's name, or else its number."""

@@ -5,5 +5,5 @@ from shopbound.models.batch_delivery.tight import TIGHT
 
 __all__ = ["FORMULATIONS", "INEQUALITIES", "JACOB", "JACOB_SYMMETRY", "TIGHT"]
 
-FORMULATIONS = TIGHT, JACOB, JACOB_SYMMETRY
+FORMULATIONS = JACOB, JACOB_SYMMETRY, TIGHT
 INEQUALITIES = (add_symmetry,)

@@ -1,6 +1,8 @@
-"""The family-setup formulations, the strongest first."""
+"""The family-setup formulations."""
 
 from shopbound.models.family_setups.chantaravarapan import CHANTARAVARAPAN
 from shopbound.models.family_setups.tight import TIGHT
 
-FORMULATIONS = TIGHT, CHANTARAVARAPAN
+__all__ = ["CHANTARAVARAPAN", "FORMULATIONS", "TIGHT"]
+
+FORMULATIONS = CHANTARAVARAPAN, TIGHT

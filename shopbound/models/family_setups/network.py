@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import accumulate
 
-from shopbound.bounds.family_setups.lagrange import tick_divisor
+from shopbound.bounds.family_setups.lagrangian import tick_divisor
 from shopbound.heuristics.family_setups.arrays import cost_of, greedy_sequence
 from shopbound.instances.family_setups import FamilySetups
 from shopbound.instances.family_setups.instance import START

@@ -20,8 +20,8 @@ PRECEDENCE = Formulation(
     decode=decode_sequences,
     summary="a binary per immediate successor, after Ruiz, Şerifoğlu and Urlings (2008)",
 )
-PRECEDENCE_LOAD = PRECEDENCE.strengthened(
-    "precedence_load", *INEQUALITIES, summary="precedence with machine loads and tails"
+TIGHT = PRECEDENCE.strengthened(
+    "tight", *INEQUALITIES, summary="precedence with machine loads and tails"
 )
 
-FORMULATIONS = PRECEDENCE, PRECEDENCE_LOAD
+FORMULATIONS = PRECEDENCE, TIGHT

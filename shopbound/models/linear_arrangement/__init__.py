@@ -35,8 +35,8 @@ ANDRADE = Formulation(
     ],
     summary="labels and arc lengths: the model Q2 of Andrade et al. (2017)",
 )
-BETWEENNESS = Formulation(
-    "betweenness",
+TIGHT = Formulation(
+    "tight",
     "linear_arrangement",
     [add_pairs, add_middles],
     decode=decode_order,
@@ -44,5 +44,5 @@ BETWEENNESS = Formulation(
     summary="a variable for each node between two others",
 )
 
-FORMULATIONS = ANDRADE, BETWEENNESS
-INEQUALITIES = *ANDRADE.inequalities, *BETWEENNESS.inequalities
+FORMULATIONS = ANDRADE, TIGHT
+INEQUALITIES = *ANDRADE.inequalities, *TIGHT.inequalities

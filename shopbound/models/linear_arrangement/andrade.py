@@ -54,7 +54,7 @@ def add_lengths(m: Model, graph: LinearArrangement) -> None:
 @part()
 def add_edge_bound(m: Model, graph: LinearArrangement) -> None:
     """The objective is at least the edge bound (4.10)."""
-    if graph.edges:
+    if graph.edges and graph.nodes > 2:
         least = shortest_edges(graph.nodes, len(graph.edges))
         m.edge_bound = pyo.Constraint(expr=m.objective.expr >= least)
 

@@ -66,11 +66,11 @@ def add_magazine(m: Model, instance: ToolSwitching) -> None:
         return m.follows[i, j] + m.held[j, k] - m.held[i, k] <= inserted + 1
 
 
-def _encode(m: Model, instance: ToolSwitching, sequence: ToolSequence) -> None:
-    tour = set(pairwise([_DEPOT, *sequence.order, _DEPOT]))
+def _encode(m: Model, instance: ToolSwitching, solution: ToolSequence) -> None:
+    tour = set(pairwise([_DEPOT, *solution.sequence, _DEPOT]))
     for arc, variable in m.follows.items():
         variable.set_value(int(arc in tour))
-    for rank, (j, change, held) in enumerate(sequence.loading()):
+    for rank, (j, change, held) in enumerate(solution.loading()):
         m.rank[j].set_value(rank)
         for k in m.TOOLS:
             m.held[j, k].set_value(int(k in held))

@@ -101,8 +101,8 @@ def add_direction(m: Model, _instance: ToolSwitching) -> None:
     m.direction = pyo.Constraint(expr=sum(m.runs[i, m.JOBS.first()] for i in first_half) == 1)
 
 
-def _encode(m: Model, instance: ToolSwitching, sequence: ToolSequence) -> None:
-    order = [job for job in sequence.order if job in m.JOBS]
+def _encode(m: Model, instance: ToolSwitching, solution: ToolSequence) -> None:
+    order = [job for job in solution.sequence if job in m.JOBS]
     if 2 * order.index(m.JOBS.first()) >= len(order) and hasattr(m, "direction"):
         order.reverse()
     for i, (job, change, held) in enumerate(ToolSequence(instance, order).loading()):

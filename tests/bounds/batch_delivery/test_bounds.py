@@ -5,7 +5,7 @@ import pytest
 
 import shopbound as sb
 from shopbound.bounds import frontier
-from shopbound.bounds.batch_delivery import lagrange, presolve
+from shopbound.bounds.batch_delivery import lagrangian, presolve
 from shopbound.instances.batch_delivery import DEFINITION, BatchDelivery
 from shopbound.runtime.control import Control
 from tests.support import assert_proved, tiny_instances
@@ -45,7 +45,7 @@ def test_the_search_alone_proves_the_enumerated_optimum():
 
 @pytest.mark.parametrize("stretch", [1, 10**11])
 def test_the_search_agrees_with_plain_dynamic_programming(stretch, monkeypatch):
-    monkeypatch.setattr(lagrange, "_MOST_STEPS", 40)
+    monkeypatch.setattr(lagrangian, "_MOST_STEPS", 40)
     for seed in range(25):
         data = awkward(seed, stretch)
         assert_proved(sb.bound(data, "subsets", None), plain_optimum(data))
@@ -85,4 +85,4 @@ def test_twenty_jobs_are_proved(cost_class):
     data = sb.generate("batch_delivery", jobs=20, cost_class=cost_class)
     result = sb.bound(data, "subsets", None)
     assert_proved(result, sb.search(data, iterations=20).objective)
-    assert sb.bound(data, "lagrange", None).bound >= 0.9 * result.objective
+    assert sb.bound(data, "lagrangian", None).bound >= 0.9 * result.objective

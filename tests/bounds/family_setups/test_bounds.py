@@ -3,7 +3,7 @@ import random
 import pytest
 
 import shopbound as sb
-from shopbound.bounds.family_setups import lagrange, presolve
+from shopbound.bounds.family_setups import lagrangian, presolve
 from shopbound.instances.family_setups import DEFINITION, FamilySetups
 from shopbound.runtime.control import Control
 from tests.support import assert_proved, tiny_instances
@@ -46,7 +46,7 @@ def test_the_search_alone_proves_the_enumerated_optimum():
 
 @pytest.mark.parametrize(("stretch", "steps"), [(1, 1000), (1, 40), (10**12, 200)])
 def test_the_search_agrees_with_plain_dynamic_programming(stretch, steps, monkeypatch):
-    monkeypatch.setattr(lagrange, "_MOST_STEPS", steps)
+    monkeypatch.setattr(lagrangian, "_MOST_STEPS", steps)
     for seed in range(30):
         data = awkward(seed, stretch)
         optimum = plain_optimum(data)

@@ -8,11 +8,11 @@ import pytest
 import shopbound as sb
 from shopbound.bounds.job_shop.engine.engine import Engine, Verdict
 from shopbound.bounds.job_shop.engine.learner import Learner
-from shopbound.bounds.job_shop.presolve import presolve
+from shopbound.bounds.job_shop.reductions import presolve
 from shopbound.heuristics.job_shop.arrays import schedule_of, shop_arrays, starts_of
 from shopbound.instances.job_shop.enumeration import enumerate_schedules
 from shopbound.runtime.control import Control
-from tests.support import irregular_shop, tiny_instances
+from tests.support import irregular_shop, solve_bare, tiny_instances
 
 RUNNING = np.zeros(1, np.uint8)
 
@@ -40,7 +40,7 @@ def solved_by_milp(seed):
         if seed % 2
         else sb.generate("job_shop", jobs=6, machines=5, seed=seed)
     )
-    result = sb.solve(shop, "manne", warm_start=False, presolve=False)
+    result = solve_bare(shop, "manne")
     assert result.status == "optimal"
     return shop, result.objective
 

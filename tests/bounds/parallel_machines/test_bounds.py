@@ -17,7 +17,7 @@ from shopbound.instances.parallel_machines import ParallelMachines
 from shopbound.instances.problems import definition
 from shopbound.models.formulation import Scope
 from shopbound.runtime.control import Control
-from tests.support import assert_proved, tiny_instances
+from tests.support import assert_proved, solve_bare, tiny_instances
 
 PROBLEM = "parallel_machines"
 every_formulation = pytest.mark.parametrize("name", ["time_indexed", "arc_time_indexed"])
@@ -94,7 +94,7 @@ def test_branch_and_bound_alone_finds_and_proves_the_optimum(monkeypatch):
     monkeypatch.setattr(branching, "_sides", lambda dual: splits.append(1) or sides(dual))
     cases = [(shop, subset_optimum(shop)) for shop in map(small, range(60))]
     for shop, optimum in cases + tiny_instances(PROBLEM, 60):
-        assert_proved(sb.bound(shop, "branch_and_bound", time_limit=None), optimum)
+        assert_proved(sb.bound(shop, "branching", time_limit=None), optimum)
     assert len(splits) > 50
 
 
@@ -102,7 +102,7 @@ def test_branch_and_bound_alone_finds_and_proves_the_optimum(monkeypatch):
 def test_branching_may_begin_on_the_time_indexed_network(monkeypatch, most_pairs):
     monkeypatch.setattr(branching, "_MOST_PAIRS", most_pairs)
     for shop, optimum in tiny_instances(PROBLEM, 40):
-        assert_proved(sb.bound(shop, "branch_and_bound", time_limit=None), optimum)
+        assert_proved(sb.bound(shop, "branching", time_limit=None), optimum)
 
 
 def test_the_lagrangian_bound_reaches_the_arc_time_indexed_lp():
@@ -134,13 +134,13 @@ def test_the_completion_bound_is_exact_for_completion_times_on_one_machine():
 def test_the_worked_example(name, solver):
     times = [[4, 6], [7, 3], [2, 5], [8, 8], [5, 2], [6, 9]]
     shop = ParallelMachines(times, [5, 4, 12, 9, 14, 10], [3, 5, 1, 4, 2, 6], [1, 2, 2, 1, 3, 1])
-    assert_proved(sb.solve(shop, name, solver, warm_start=False, presolve=False), 14)
+    assert_proved(solve_bare(shop, name, solver), 14)
 
 
 @every_formulation
 def test_earliness_may_leave_a_machine_empty(name, solver):
     shop = ParallelMachines([2, 3, 4], [9, 9, 9], [1, 1, 1], [1, 1, 1], machines=2)
-    result = sb.solve(shop, name, solver, warm_start=False, presolve=False)
+    result = solve_bare(shop, name, solver)
     assert_proved(result, 7)
     assert sorted(result.solution.sequences) == [(), (2, 1, 0)]
 
@@ -148,7 +148,7 @@ def test_earliness_may_leave_a_machine_empty(name, solver):
 @every_formulation
 def test_a_job_without_time_cannot_end_in_the_middle_of_another(name, solver):
     shop = ParallelMachines([6, 0], [6, 2], [1, 1], [1, 1], machines=1)
-    assert_proved(sb.solve(shop, name, solver, warm_start=False, presolve=False), 2)
+    assert_proved(solve_bare(shop, name, solver), 2)
 
 
 @every_formulation
@@ -171,4 +171,4 @@ def test_a_long_horizon_gets_a_solution_a_bound_and_a_reason(longest):
 def test_a_published_instance_with_a_weak_root_is_proved(data):
     shop = sb.read(data / "tardiness/parallel/wt40-2m-61.txt", machines=2)
     start = sb.search(shop, iterations=100).solution
-    assert_proved(sb.bound(shop, "branch_and_bound", None, warm_start=start), 11488)
+    assert_proved(sb.bound(shop, "branching", None, warm_start=start), 11488)

@@ -9,8 +9,7 @@ from shopbound.heuristics.batch_delivery.arrays import job_arrays
 from shopbound.heuristics.batch_delivery.iterated import reinsert
 from shopbound.heuristics.batch_delivery.swaps import adjacent_swaps, evaluate, new_plan
 from shopbound.instances.batch_delivery import BatchDelivery, DeliveryPlan
-
-GO_ON = np.zeros(1, np.uint8)
+from tests.support import GO_ON
 
 
 def random_plan(seed):
@@ -71,10 +70,3 @@ def test_the_dominance_rules_never_change_the_outcome(name):
 def test_wspt_sends_one_batch_to_each_customer():
     data = BatchDelivery([4, 1, 6], [0, 0, 0], [1, 1, 3], [0, 1, 0], [5, 5])
     assert sb.search(data, "wspt").solution == DeliveryPlan(data, [1, 2, 0], [[1], [2, 0]])
-
-
-@pytest.mark.parametrize("name", sb.list_heuristics("batch_delivery"))
-def test_a_thousand_jobs_get_a_checked_plan(name):
-    data = sb.generate("batch_delivery", jobs=1000)
-    result = sb.search(data, name, time_limit=0.5, threads=1)
-    assert result.bound <= result.objective == sb.check(data, result.solution)

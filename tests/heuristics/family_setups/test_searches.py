@@ -6,8 +6,7 @@ from shopbound.heuristics.family_setups.arrays import job_arrays
 from shopbound.heuristics.family_setups.moves import descend, relink
 from shopbound.instances.family_setups import FamilySetups
 from shopbound.runtime.streams import stream
-
-GO_ON = np.zeros(1, np.uint8)
+from tests.support import GO_ON
 
 
 def cost(data, order):
@@ -54,10 +53,3 @@ def test_relinking_meets_in_the_middle_and_keeps_the_best():
         assert cost(data, order) == after <= before
         gains += after < before
     assert gains
-
-
-@pytest.mark.parametrize("name", sb.list_heuristics("family_setups"))
-def test_a_thousand_jobs_get_a_checked_sequence(name):
-    data = sb.generate("family_setups", jobs=1000)
-    result = sb.search(data, name, time_limit=0.5, threads=1)
-    assert result.bound <= result.objective == sb.check(data, result.solution)

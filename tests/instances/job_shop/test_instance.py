@@ -6,6 +6,7 @@ import pytest
 
 import shopbound as sb
 from shopbound.instances.problems import enumerated_optimum
+from tests.support import solve_bare
 
 
 @pytest.mark.parametrize(
@@ -25,7 +26,7 @@ def test_known_optima(jobs, optimum):
     for name in sb.list_heuristics(shop):
         assert sb.search(shop, name, iterations=20).objective == optimum
     for name in sb.list_formulations(shop):
-        assert sb.solve(shop, name, warm_start=False, presolve=False).bound == optimum
+        assert solve_bare(shop, name).bound == optimum
     assert sb.solve(shop).bound == optimum
 
 

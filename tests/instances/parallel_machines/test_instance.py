@@ -23,12 +23,12 @@ def test_the_checker_charges_earliness_and_tardiness():
 def test_the_checker_lists_every_violation():
     shop = ParallelMachines([1, 2, 3], machines=2, job_names=["a", "b", "c"])
     with pytest.raises(sb.InvalidSolutionError) as caught:
-        sb.check(shop, {"sequences": [[0, 0, -1, 2]]})
+        sb.check(shop, {"sequences": [[0, 0, 7, 2]]})
     assert caught.value.violations == [
         "the schedule has 1 machine, the instance 2",
-        "there is no job -1",
-        "job a runs 2 times",
-        "job b is on no machine",
+        "job 7 in the sequences does not exist",
+        "job a stands 2 times in the sequences",
+        "job b is missing from the sequences",
     ]
 
 

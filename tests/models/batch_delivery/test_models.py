@@ -3,7 +3,7 @@ import pytest
 import shopbound as sb
 from shopbound.instances.batch_delivery import BatchDelivery
 from shopbound.instances.problems import enumerated_optimum
-from tests.support import assert_proved
+from tests.support import assert_proved, solve_bare
 
 # The examples of Jacob (2014).
 FIVE = BatchDelivery(
@@ -23,7 +23,7 @@ INSTANT_JOBS = BatchDelivery([10, 0, 0], [0, 5, 5], [3, 4, 4], [0, 1, 1], [0, 0]
 @pytest.mark.parametrize("name", sb.list_formulations("batch_delivery"))
 @pytest.mark.parametrize("data", [INTERLEAVED, INSTANT_JOBS])
 def test_the_bare_model_agrees_with_enumeration(data, name, solver):
-    result = sb.solve(data, name, solver, warm_start=False, presolve=False)
+    result = solve_bare(data, name, solver)
     assert_proved(result, enumerated_optimum(data))
 
 
@@ -34,7 +34,7 @@ def test_interleaving_pays():
 def test_the_examples_of_the_paper():
     assert_proved(sb.solve(FIVE), 13890)
     assert_proved(sb.solve(TEN), 19949)
-    assert_proved(sb.solve(TEN, "tight", warm_start=False, presolve=False), 19949)
+    assert_proved(solve_bare(TEN, "tight"), 19949)
 
 
 @pytest.mark.parametrize("cost_class", ["A", "B"])

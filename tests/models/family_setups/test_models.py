@@ -2,7 +2,7 @@ import pytest
 
 import shopbound as sb
 from shopbound.instances.family_setups import FamilySetups
-from tests.support import assert_proved
+from tests.support import assert_proved, solve_bare
 
 # The examples of Jacob (2014).
 A = FamilySetups(
@@ -25,13 +25,13 @@ every_formulation = pytest.mark.parametrize("name", sb.list_formulations("family
 @every_formulation
 @pytest.mark.parametrize(("data", "optimum"), [(A, 9), (B, 14), (SHORT_CUT, 1 + 2 + 12)])
 def test_the_bare_model_finds_the_optimum(data, optimum, name, solver):
-    assert_proved(sb.solve(data, name, solver, warm_start=False, presolve=False), optimum)
+    assert_proved(solve_bare(data, name, solver), optimum)
 
 
 @every_formulation
 @pytest.mark.parametrize("cutoff", [0, 13])
 def test_the_bare_model_refutes_a_low_cutoff(name, solver, cutoff):
-    result = sb.solve(B, name, solver, warm_start=False, presolve=False, cutoff=cutoff)
+    result = solve_bare(B, name, solver, cutoff=cutoff)
     assert result.status == "infeasible"
 
 

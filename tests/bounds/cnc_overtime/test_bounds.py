@@ -5,7 +5,7 @@ import pytest
 import shopbound as sb
 from shopbound.instances.cnc_overtime import CncOvertime
 from tests.cnc_cases import CASES, crowded, example
-from tests.support import assert_proved, tiny_instances
+from tests.support import assert_proved, solve_bare, tiny_instances
 
 
 def test_it_solves_tiny_instances_alone():
@@ -16,7 +16,7 @@ def test_it_solves_tiny_instances_alone():
 @pytest.mark.parametrize("seed", range(4))
 def test_it_agrees_with_the_milp_where_loads_decide(seed):
     instance = crowded(seed)
-    milp = sb.solve(instance, "tight", warm_start=False, presolve=False, time_limit=None)
+    milp = solve_bare(instance, "tight", time_limit=None)
     assert_proved(sb.bound(instance, "branching", None), milp.objective)
 
 
@@ -41,6 +41,6 @@ def test_times_finer_than_the_knapsack_table_keep_the_optimum():
 
 def test_the_bounds_rise_from_workload_to_patterns_to_the_optimum():
     instance = sb.generate("cnc_overtime", jobs=14, seed=1)
-    names = "workload", "day_patterns", "branching"
+    names = "workload", "lagrangian", "branching"
     workload, patterns, exact = (sb.bound(instance, name, None) for name in names)
     assert 0 < workload.bound < patterns.bound <= exact.bound == exact.objective

@@ -7,13 +7,13 @@ import pytest
 import shopbound as sb
 from shopbound.instances.flow_line import DEFINITION, FlowLine
 from shopbound.solvers.compiler import compile_model
-from tests.support import assert_proved, tiny_instances
+from tests.support import assert_proved, solve_bare, tiny_instances
 
 DETOUR = [[0, 1, 50], [50, 0, 1], [50, 50, 0]]
 CIRCLE = [[0, 9, 9], [9, 0, 0], [9, 0, 0]]
 
 
-@pytest.mark.parametrize("name", ["precedence", "precedence_load"])
+@pytest.mark.parametrize("name", ["precedence", "tight"])
 @pytest.mark.parametrize(
     ("line", "optimum"),
     [
@@ -24,11 +24,11 @@ CIRCLE = [[0, 9, 9], [9, 0, 0], [9, 0, 0]]
     ],
 )
 def test_awkward_cases(line, optimum, name, solver):
-    assert_proved(sb.solve(line, name, solver, warm_start=False, presolve=False), optimum)
+    assert_proved(solve_bare(line, name, solver), optimum)
 
 
 def test_no_inequality_cuts_off_a_schedule():
-    formulation = sb.formulation("flow_line", "precedence_load")
+    formulation = sb.formulation("flow_line", "tight")
     for line, _ in tiny_instances("flow_line", 30):
         built = compile_model(formulation.build(line), line.scale)
         for schedule in islice(DEFINITION.enumerate(line), 0, None, 7):
@@ -38,4 +38,4 @@ def test_no_inequality_cuts_off_a_schedule():
 
 def test_the_loads_raise_the_relaxation():
     line = sb.generate("flow_line", jobs=8, stages=2, machines=1)
-    assert sb.relax(line, "precedence_load").bound > 1.5 * sb.relax(line, "precedence").bound
+    assert sb.relax(line, "tight").bound > 1.5 * sb.relax(line, "precedence").bound

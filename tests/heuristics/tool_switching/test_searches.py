@@ -21,7 +21,7 @@ def test_the_loads_of_every_prefix_are_the_fewest(tools, capacity):
 
         for length in range(1, instance.num_jobs + 1):
             prefix = ToolSwitching(instance.tools[:length], capacity)
-            switches = sb.check(prefix, {"order": range(length)})
+            switches = sb.check(prefix, {"sequence": range(length)})
             assert loading.loads[:length].sum() == switches + min(capacity, prefix.num_tools)
 
 

@@ -95,7 +95,7 @@ def _bridged(jobs: Jobs, steps: Ints) -> Ints:
     return np.minimum(jobs.change, np.add.outer(ways_in, ways_out))
 
 
-def lagrange_bound(data: FamilySetups, prover: Prover[SetupSequence]) -> Steps:
+def lagrangian_bound(data: FamilySetups, prover: Prover[SetupSequence]) -> Steps:
     """The bound alone."""
     yield from relaxation(data, prover).prove(prover)
 

@@ -85,7 +85,7 @@ def _unit(data: BatchDelivery) -> int:
     return divisor * math.ceil(coarsening)
 
 
-def lagrange_bound(data: BatchDelivery, prover: Prover[DeliveryPlan]) -> Steps:
+def lagrangian_bound(data: BatchDelivery, prover: Prover[DeliveryPlan]) -> Steps:
     """The bound alone."""
     yield from relaxation(data, prover).prove(prover)
 

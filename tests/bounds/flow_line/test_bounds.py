@@ -6,7 +6,7 @@ import shopbound as sb
 from shopbound.bounds.flow_line.windows import presolve
 from shopbound.instances.flow_line import DEFINITION, FlowLine
 from shopbound.runtime.control import Control
-from tests.support import assert_proved, tiny_instances
+from tests.support import assert_proved, solve_bare, tiny_instances
 
 
 def test_the_simple_bounds_by_hand():
@@ -29,7 +29,7 @@ def test_the_tree_alone_proves_the_optimum():
 @pytest.mark.parametrize("seed", range(6))
 def test_the_tree_agrees_with_the_milp_beyond_enumeration(seed):
     line = sb.generate("flow_line", jobs=5, stages=3, machines=2, max_lag=90, seed=seed)
-    milp = sb.solve(line, "precedence_load", "scip", warm_start=False, presolve=False)
+    milp = solve_bare(line, "tight", "scip")
     assert_proved(sb.bound(line, "branching"), milp.bound)
 
 

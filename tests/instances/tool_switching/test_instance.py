@@ -25,7 +25,7 @@ def fewest_switches(instance, order):
 def test_the_checker_and_the_table_count_the_fewest_switches():
     for instance, _ in tiny_instances("tool_switching", 40):
         sequence = ToolSequence(instance, range(instance.num_jobs))
-        expected = fewest_switches(instance, sequence.order)
+        expected = fewest_switches(instance, sequence.sequence)
         assert sb.check(instance, sequence) == sequence.to_frame()["switches"].sum() == expected
 
 
@@ -37,11 +37,11 @@ def test_the_example_takes_four_switches():
 def test_the_checker_lists_every_violation():
     instance = ToolSwitching([[0], [1]], 1)
     with pytest.raises(sb.InvalidSolutionError) as caught:
-        sb.check(instance, {"order": [0, 0, 5]})
+        sb.check(instance, {"sequence": [0, 0, 5]})
     assert caught.value.violations == [
-        "job 0 runs 2 times, not once",
-        "job 1 runs 0 times, not once",
-        "there is no job 5",
+        "job 5 in the sequence does not exist",
+        "job 0 stands 2 times in the sequence",
+        "job 1 is missing from the sequence",
     ]
 
 

@@ -11,7 +11,7 @@ import pytest
 import shopbound as sb
 from shopbound.instances.flow_line import DEFINITION, FlowLine, LineSchedule
 from shopbound.instances.text import Text
-from tests.support import assert_proved, tiny_instances
+from tests.support import assert_proved, solve_bare, tiny_instances
 
 EXAMPLE = Path(__file__).with_name("siqueira.json")
 TAILLARD = "number of jobs, number of machines :\n3 2 99 0 0\nprocessing times :\n5 6 7\n8 9 4\n"
@@ -30,7 +30,7 @@ def read(tmp_path):
 def test_figure_1_costs_107_and_the_optimum_is_91(solver):
     line = sb.read(EXAMPLE)
     assert sb.check(line, {"sequences": [[3], [0, 4], [1], [0, 4], [2], [1]]}) == 107
-    assert_proved(sb.solve(line, "precedence", solver, warm_start=False, presolve=False), 91)
+    assert_proved(solve_bare(line, "precedence", solver), 91)
     assert_proved(sb.solve(line), 91)
 
 

@@ -6,7 +6,7 @@ import shopbound as sb
 from shopbound.models.formulation import Scope
 from shopbound.solvers.compiler import compile_model
 from tests.cnc_cases import CASES, crowded
-from tests.support import assert_proved
+from tests.support import assert_proved, solve_bare
 
 each_formulation = pytest.mark.parametrize("name", ["mchea", "tight"])
 
@@ -15,7 +15,7 @@ each_formulation = pytest.mark.parametrize("name", ["mchea", "tight"])
 @pytest.mark.parametrize("case", CASES)
 def test_the_bare_model_finds_the_optimum(case, name, solver):
     instance, optimum = CASES[case]
-    assert_proved(sb.solve(instance, name, solver, warm_start=False, presolve=False), optimum)
+    assert_proved(solve_bare(instance, name, solver), optimum)
 
 
 @each_formulation

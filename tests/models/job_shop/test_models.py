@@ -6,7 +6,7 @@ import pytest
 import shopbound as sb
 from benchmarks.job_shop_lp import times_by_machine
 from shopbound.solvers.compiler import compile_model
-from tests.support import assert_proved, tiny_instances
+from tests.support import assert_proved, solve_bare, tiny_instances
 
 
 @pytest.mark.parametrize(
@@ -33,16 +33,14 @@ def test_rows_added_in_rounds_give_the_value_of_the_whole_lp(solver):
 
 
 def test_ft06_solves_to_55(data, solver):
-    assert_proved(sb.solve("ft06", "m2", solver, warm_start=False, presolve=False), 55)
+    assert_proved(solve_bare("ft06", "m2", solver), 55)
 
 
 @pytest.mark.parametrize("family", sb.list_inequalities("job_shop"))
 def test_each_family_works_on_its_own(family, solver):
     for seed, (shop, optimum) in enumerate(tiny_instances("job_shop", 10)):
         formulation = sb.formulation(shop, f"{('manne', 'liao_you')[seed % 2]}+{family}")
-        assert_proved(
-            sb.solve(shop, formulation, solver, warm_start=False, presolve=False), optimum
-        )
+        assert_proved(solve_bare(shop, formulation, solver), optimum)
         assert_proved(
             sb.solve(shop, formulation, solver, False, bounds=False, cutoff=optimum), optimum
         )

@@ -5,9 +5,9 @@ import pytest
 import shopbound as sb
 from shopbound.instances.linear_arrangement import DEFINITION
 from shopbound.solvers.compiler import compile_model
-from tests.support import assert_proved, tiny_instances
+from tests.support import assert_proved, solve_bare, tiny_instances
 
-both = pytest.mark.parametrize("name", ["andrade", "betweenness"])
+both = pytest.mark.parametrize("name", ["andrade", "tight"])
 
 
 @both
@@ -26,9 +26,9 @@ def test_the_core_alone_is_exact(name):
     core = full.without(*(family.name for family in full.inequalities))
     for graph, optimum in tiny_instances("linear_arrangement", 8):
         if graph.nodes <= 5:
-            assert_proved(sb.solve(graph, core, warm_start=False, presolve=False), optimum)
+            assert_proved(solve_bare(graph, core), optimum)
 
 
 def test_the_default_has_the_stronger_relaxation():
     graph = sb.generate("linear_arrangement", nodes=10, density=0.4)
-    assert sb.relax(graph, "betweenness").bound > sb.relax(graph, "andrade").bound + 1
+    assert sb.relax(graph, "tight").bound > sb.relax(graph, "andrade").bound + 1

@@ -11,9 +11,8 @@ from shopbound.heuristics.flow_line.critical import close, critical_path
 from shopbound.heuristics.flow_line.insertion import decode, insert, new_desk
 from shopbound.heuristics.flow_line.plan import new_plan, schedule_of, unfold
 from shopbound.instances.flow_line import FlowLine
-from tests.support import tiny_instances
+from tests.support import GO_ON, tiny_instances
 
-GO_ON = np.zeros(1, np.uint8)
 PLAIN = {"machines": 1, "skip": 0, "max_release": 0, "max_lag": 0, "max_setup": 0}
 
 
