@@ -6,6 +6,7 @@ import shopbound as sb
 from shopbound.plots.comparisons import plot_bounds, plot_gaps, plot_profile
 from shopbound.plots.timelines import plot_progress, plot_time_to_target
 from tests.studies.samples import SHOP, benchmark_table, relaxation_table
+from tests.support import solve_bare
 
 RUNS = benchmark_table({"_a$": [10, 20, 30, 40], "b": [10, 25, 45, math.nan]})
 
@@ -46,7 +47,7 @@ def test_a_box_says_how_many_runs_it_lacks():
 
 
 def test_progress_ends_at_the_result():
-    result = sb.solve(SHOP, "manne", warm_start=False, presolve=False)
+    result = solve_bare(SHOP, "manne")
     assert {curve[-1][1] for curve in curves(plot_progress(result))} == {result.objective}
     assert curves(plot_progress(RUNS, instance="i1"))[4][-1] == [2, 25]
 

@@ -6,7 +6,7 @@ import pytest
 
 import shopbound as sb
 from shopbound.instances.problems import enumerated_optimum
-from tests.support import assert_proved, tiny_instances
+from tests.support import assert_proved, solve_bare, tiny_instances
 
 TIMES = {
     *("processing", "due", "release", "setup", "initial_setup", "machine_release", "lag"),
@@ -67,4 +67,4 @@ def test_large_numbers_are_refused_or_answered_truly(problem, solver):
 def test_one_job_one_machine_and_zero_weights(instance, optimum, solver):
     assert_proved(sb.solve(instance, solver=solver), optimum)
     for name in sb.list_formulations(instance):
-        assert_proved(sb.solve(instance, name, solver, warm_start=False, presolve=False), optimum)
+        assert_proved(solve_bare(instance, name, solver), optimum)
