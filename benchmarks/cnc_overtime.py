@@ -52,7 +52,9 @@ def search(instance: Any, options: argparse.Namespace) -> dict[str, Any]:
 
 
 def threads(instance: Any, _options: argparse.Namespace) -> dict[str, Any]:
-    one, two = (sb.search(instance, "grasp", threads=count) for count in (1, 2))
+    """The quickest of three runs on each side, taken in turns."""
+    pairs = [[sb.search(instance, "grasp", threads=count) for count in (1, 2)] for _ in range(3)]
+    one, two = (min(runs, key=lambda run: run.seconds) for runs in zip(*pairs, strict=True))
     return {
         "one_thread": one.seconds,
         "two_threads": two.seconds,
