@@ -78,10 +78,13 @@ class Control:
                 self._abortable.add(thread)
             yield
         finally:
-            with self._lock:
-                self._abortable.discard(thread)
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), None)
-            logging.getLogger(logger).removeFilter(is_not_about_the_abort)
+            # An abort that is still pending lands here at the latest. It must not be withdrawn
+            # with SetAsyncExc(thread, None): after that, Python 3.11 hangs under any profiler.
+            try:
+                with self._lock:
+                    self._abortable.discard(thread)
+            finally:
+                logging.getLogger(logger).removeFilter(is_not_about_the_abort)
 
     def abort(self) -> None:
         """Raise `Aborted` in every thread that is inside `abortable`.
