@@ -26,7 +26,10 @@ def test_a_seed_and_an_iteration_limit_fix_the_solution_on_any_number_of_threads
 def test_a_large_instance_gets_a_checked_solution(problem, name):
     size = {"linear_arrangement": {"nodes": 300}, "flow_line": {"jobs": 100}}
     instance = sb.generate(problem, **size.get(problem, {"jobs": 1000}))
-    result = sb.search(instance, name, time_limit=0.5, threads=1)
+    for time_limit in (0.25, 1, 4, 16):  # How soon the first one comes depends on the machine.
+        result = sb.search(instance, name, time_limit=time_limit, threads=1)
+        if result.solution is not None:
+            break
     assert result.bound <= result.objective == sb.check(instance, result.solution)
 
 
