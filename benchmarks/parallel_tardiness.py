@@ -2,7 +2,7 @@
 
 reference/parallel_tardiness.csv has the best known values for the instances of Pessoa, Uchoa,
 Poggi and Rodrigues, as collected in DanielKowalczyk1984/PM. The one-machine optima are those of
-the OR-Library.
+the OR-Library. For wt100-2m-66 the collection has two optima; see docs/benchmarks.md.
 """
 
 import argparse
