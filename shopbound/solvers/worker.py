@@ -74,18 +74,32 @@ def _solve(backend: ModuleType, request: Request, send: Report) -> Update:
         in_rounds = program.lazy.any() and not request.options
         outcome = solve_in_rounds(backend.GrowingLp, request) if in_rounds else None
         return outcome or backend.Solver(request).solve_lp()
+    return _solve_milp(backend, request, send)
 
-    best_bound = -math.inf
+
+def _solve_milp(backend: ModuleType, request: Request, send: Report) -> Update:
+    """Pass on points and rising bounds, but only while the solve runs.
+
+    When SCIP frees an open tree, it announces the incumbent as its bound. The garbage collector
+    decides when that is, so the false bound could pass for one of a later request.
+    """
+    best_bound, running = -math.inf, True
 
     def report(update: Update) -> None:
         nonlocal best_bound
+        if not running:
+            return
         if update.point is not None:
             send(update)
         elif best_bound < update.bound < math.inf:
             best_bound = update.bound
             send(update)
 
-    return backend.Solver(request).solve_milp(report)
+    solver = backend.Solver(request)  # The name keeps it from being freed while `running`.
+    try:
+        return solver.solve_milp(report)
+    finally:
+        running = False
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The solver interface on programs that have nothing to do with scheduling."""
 
+import gc
+import importlib
 import os
 import random
 import signal
@@ -10,6 +12,7 @@ import pyomo.environ as pyo
 import pytest
 
 import shopbound as sb
+from shopbound.solvers import worker
 from shopbound.solvers.compiler import compile_model
 from shopbound.solvers.interface import follow, require_solver, solve_program
 from shopbound.solvers.process import SolverProcess
@@ -44,6 +47,22 @@ def test_no_relative_gap_passes_for_optimal(solver):
     assert outcome.status == "optimal"
     assert outcome.bound == pytest.approx(optimum, abs=1e-3)
     assert built.program.objective(outcome.point) == pytest.approx(optimum, abs=1e-3)
+
+
+def test_a_stopped_solve_sends_nothing_after_its_end(solver):
+    """When SCIP frees an open tree, it announces the incumbent as its bound."""
+    first_solution = {"highs": {"mip_max_improving_sols": 1}, "scip": {"limits/solutions": 1}}
+    backend = importlib.import_module(f"shopbound.solvers.{solver}")
+    shop = sb.generate("job_shop", jobs=7, machines=5)
+    request = Request(
+        compile_model(sb.build(shop, "manne")).program, options=first_solution[solver]
+    )
+    sent = []
+    outcome = worker._solve(backend, request, sent.append)
+    gc.collect()
+    assert outcome.status == "stopped"
+    assert outcome.bound < request.program.objective(outcome.point) - 1
+    assert max(update.bound for update in sent) <= outcome.bound + 1e-6
 
 
 def test_a_cutoff_is_enforced(solver):
