@@ -53,10 +53,7 @@ def test_a_stopped_solve_sends_nothing_after_its_end(solver):
     """When SCIP frees an open tree, it announces the incumbent as its bound."""
     first_solution = {"highs": {"mip_max_improving_sols": 1}, "scip": {"limits/solutions": 1}}
     backend = importlib.import_module(f"shopbound.solvers.{solver}")
-    shop = sb.generate("job_shop", jobs=7, machines=5)
-    request = Request(
-        compile_model(sb.build(shop, "manne")).program, options=first_solution[solver]
-    )
+    request = Request(hard_program(), options=first_solution[solver])
     sent = []
     outcome = worker._solve(backend, request, sent.append)
     gc.collect()
