@@ -24,14 +24,20 @@ def gap(result: Any) -> float:
     return float(1 - result.bound / result.objective) if result.objective else 0.0
 
 
-def gaps(instance: Any, options: argparse.Namespace) -> dict[str, Any]:
+def solve(instance: Any, options: argparse.Namespace) -> dict[str, Any]:
     default = sb.solve(instance, time_limit=options.time_limit)
-    published = sb.solve(instance, "mchea", presolve=False, time_limit=options.time_limit)
     return {
         "objective": float(default.objective),
         "gap": gap(default),
         "proved": default.status == "optimal",
         "seconds": default.seconds,
+    }
+
+
+def gaps(instance: Any, options: argparse.Namespace) -> dict[str, Any]:
+    published = sb.solve(instance, "mchea", presolve=False, time_limit=options.time_limit)
+    return {
+        **solve(instance, options),
         "mchea_gap": gap(published),
         "mchea_proved": published.status == "optimal",
     }
@@ -64,7 +70,7 @@ def threads(instance: Any, _options: argparse.Namespace) -> dict[str, Any]:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (gaps, search, threads)}
+    parts = {part.__name__: part for part in (solve, gaps, search, threads)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--days", type=int, nargs="+", choices=JOBS, default=list(JOBS))

@@ -84,10 +84,13 @@ class Certifier:
         ``quick(instance, most)`` proves the best quick bound, or ``most`` if that is less.
     anytime
         The name of the bound that serves `Prover.certify`.
+    premises
+        The function of the checker that reads the instance's fields.
     """
 
     quick: Callable[[Any, int | None], Proof]
     anytime: str
+    premises: Callable[[Any], Any]
 
 
 Bound = QuickBound | AnytimeBound

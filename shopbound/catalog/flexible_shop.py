@@ -1,6 +1,6 @@
 """The flexible shop."""
 
-from shopbound.bounds.flexible_shop import BOUNDS, presolve
+from shopbound.bounds.flexible_shop import BOUNDS, CERTIFIER, presolve
 from shopbound.catalog import Entry
 from shopbound.heuristics.flexible_shop import HEURISTICS
 from shopbound.models.flexible_shop import DISJUNCTIVE, FORMULATIONS, INEQUALITIES, TIGHT
@@ -16,4 +16,5 @@ ENTRY = Entry(
     milp_share=0.25,
     milp_bytes=5e8,
     neighbourhoods=NEIGHBOURHOODS,
+    certifier=CERTIFIER,
 )

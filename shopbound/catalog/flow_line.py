@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from shopbound.bounds.base import AnytimeBound
-from shopbound.bounds.flow_line import BOUNDS, TWO_ENDED, presolve
+from shopbound.bounds.flow_line import BOUNDS, CERTIFIER, TWO_ENDED, presolve
 from shopbound.catalog import Entry
 from shopbound.heuristics.flow_line import HEURISTICS, ITERATED_INSERTION
 from shopbound.instances.flow_line import PERMUTATION_SHOP
@@ -26,6 +26,7 @@ _LINE = Entry(
     presolve=presolve,
     milp_share=0.25,
     neighbourhoods=NEIGHBOURHOODS,
+    certifier=CERTIFIER,
 )
 _PERMUTATION_SHOP = replace(
     _LINE,

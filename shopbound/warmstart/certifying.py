@@ -7,7 +7,7 @@ import numpy as np
 from shopbound import catalog
 from shopbound.bounds.base import Certifier, Proof
 from shopbound.checker.multipliers import dual_bound
-from shopbound.checker.refutation import refuted_makespan
+from shopbound.checker.refutation import refuted_cost
 from shopbound.checker.stream import Stream, opened
 from shopbound.errors import CertificateError, InputError
 from shopbound.files.certificates import line, write_certificate
@@ -52,12 +52,12 @@ def verify(
         if kind == _MULTIPLIERS:
             model = build(instance, _formulation_of(stream, instance, formulation))
             return unscaled(dual_bound(model, instance.scale, stream.lines()))
-        if kind != _REFUTATION or catalog.entry(instance).certifier is None:
+        if kind != _REFUTATION or (certifier := catalog.entry(instance).certifier) is None:
             raise CertificateError(f"{instance.problem} has no proofs of the kind {shown(kind)}")
         if formulation is not None:
             raise CertificateError("this is the proof of a search, which needs no formulation")
-        jobs, bound = instance.fields()["jobs"], stream.field("bound_ticks", int)
-        return unscaled(refuted_makespan(jobs, bound - 1, stream.frames()))
+        plant, bound = certifier.premises(instance.fields()), stream.field("bound_ticks", int)
+        return unscaled(refuted_cost(plant, bound - 1, stream.frames()))
 
 
 def claim(instance: Instance, path: PathLike) -> Number:

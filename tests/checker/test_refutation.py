@@ -7,14 +7,18 @@ from fractions import Fraction
 import pytest
 
 import shopbound as sb
-from shopbound.checker import refutation
-from shopbound.checker.refutation import CLASH, FACTS, LEMMA, OVERLOAD, PUSH, refuted_makespan
+from shopbound.checker import plants, refutation
+from shopbound.checker.refutation import CLASH, FACTS, LEMMA, OVERLOAD, PUSH, refuted_cost
 from shopbound.checker.stream import opened
 from shopbound.instances.problems import enumerated_optimum
 from tests.support import irregular_shop
 
 # Operations 0 to 3. Machine 0 has 0 and 3, and machine 1 has 1 and 2. The optimum is 6.
 JOBS = [[(0, 3), (1, 2)], [(1, 4), (0, 1)]]
+
+
+def refuted_makespan(jobs, limit, frames):
+    return refuted_cost(plants.job_shop({"jobs": jobs}), limit, frames)
 
 
 def start(a):
@@ -95,7 +99,7 @@ def test_each_rule_can_prove_the_optimum(frames):
             [lemma(0, [before(1, 2), before(2, 1)], push(2, 4), push(4, 2)), facts(use(0))],
         ),
         ("no two operations of one", [lemma(0, [before(0, 2)], push(start(0), start(2)))]),
-        ("no time variable", [facts(push(start(-1), start(0)))]),
+        ("no time variable", [facts(push(start(4), start(0)))]),
         ("cut short", [[FACTS, 4 * start(0) + PUSH]]),
         ("ends before", [HEADS_AND_TAILS]),
     ],

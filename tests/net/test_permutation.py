@@ -13,7 +13,7 @@ import shopbound as sb
 from benchmarks.net.cases import case
 from benchmarks.net.checks import checks
 from shopbound.bounds.flow_line import ends, two_ended
-from shopbound.bounds.flow_line.tree import EXHAUSTED, FOUND
+from shopbound.bounds.flow_line.ends import EXHAUSTED, FOUND
 from shopbound.heuristics.flow_line import permutation
 from shopbound.instances.flow_line import (
     DEFINITION,
@@ -61,7 +61,7 @@ def test_each_search_and_each_bound_alone(variant):
         for name in sb.list_bounds(line):
             result = sb.bound(line, name)
             assert result.bound <= optimum
-            if name in ("branching", "two_ended"):
+            if name in ("learning", "two_ended"):
                 assert_proved(result, optimum)
 
 

@@ -5,13 +5,15 @@ import sys
 import pytest
 
 import shopbound as sb
-from shopbound.bounds.job_shop.engine import learner
 from shopbound.checker.stream import opened
 from shopbound.cli.app import main
-from shopbound.instances.problems import enumerated_optimum
+from shopbound.engine import attempt, learner
+from shopbound.instances.flow_line.generators import tiny_ordered
+from shopbound.instances.problems import definition, enumerated_optimum
 from tests.support import assert_proved, every, irregular_shop, tiny_instances
 
 SHOP = sb.generate("job_shop", jobs=8, machines=8, seed=1)
+EVERY_FIELD = dict.fromkeys(("releases", "setups", "downtime", "lags", "deadlines", "fixed"), True)
 
 
 @pytest.fixture
@@ -39,6 +41,34 @@ def test_a_long_proof_survives_restarts_and_is_trimmed(path, monkeypatch):
         numbers = [frame[0] for frame in stream.frames() if frame[0] >= 0]
     assert 100 < len(numbers) < numbers[-1] - numbers[0]
     assert sb.Result.from_dict(result.to_dict()).certificate == str(path)
+
+
+@pytest.mark.parametrize("problem", ["flexible_shop", "flow_line"])
+def test_the_engine_alone_certifies_the_enumerated_optimum(path, problem):
+    ordered = map(tiny_ordered, range(40 * (problem == "flow_line")))
+    for instance in [*map(definition(problem).tiny, range(120)), *ordered]:
+        costs = [sb.check(instance, each) for each in definition(problem).enumerate(instance)]
+        result = sb.bound(instance, "learning", certificate=path)
+        assert sb.verify(instance, path) == result.bound
+        assert result.bound == min(costs) if costs else result.status == "infeasible"
+        quick = sb.bound(instance, "learning", time_limit=0, certificate=path)
+        assert sb.verify(instance, path) == quick.bound <= result.bound
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        sb.generate("job_shop", jobs=11, machines=11, seed=1),
+        sb.generate("flow_line", jobs=11, stages=3, machines=1, seed=1),
+        sb.generate("flow_line", jobs=10, stages=2, machines=2, seed=1),
+        sb.generate("flow_line", jobs=7, stages=3, machines=1, permutation=True),
+        sb.generate("flexible_shop", jobs=6, objective="weighted_tardiness", **EVERY_FIELD),
+    ],
+    ids=repr,
+)
+def test_two_threads_write_one_proof(path, instance):
+    result = sb.bound(instance, "learning", None, certificate=path, threads=2)
+    assert sb.verify(instance, path) == result.bound == sb.check(instance, result.solution)
 
 
 @pytest.mark.parametrize("method", sb.list_bounds("job_shop"))
@@ -73,7 +103,7 @@ def test_a_solvers_bound_does_not_count(path, solver):
 
 
 def test_a_proof_that_outgrows_the_memory_is_given_up(path, monkeypatch):
-    monkeypatch.setattr(learner, "free_memory", lambda: 0)
+    monkeypatch.setattr(attempt, "free_memory", lambda: 0)
     result = sb.bound(SHOP, "shaving", certificate=path)
     assert sb.verify(SHOP, path) == result.bound < sb.solve(SHOP).bound
     assert "has a proof" in result.notes[-1]

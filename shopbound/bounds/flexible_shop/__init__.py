@@ -1,14 +1,29 @@
 """Lower bounds and presolve for the flexible shop."""
 
-from shopbound.bounds.base import QuickBound
+from functools import partial
+
+from shopbound.bounds.base import AnytimeBound, Certifier, QuickBound
 from shopbound.bounds.flexible_shop.machines import machine_bound
 from shopbound.bounds.flexible_shop.reductions import presolve
 from shopbound.bounds.flexible_shop.simple import conflict_bound, job_bound
+from shopbound.bounds.flexible_shop.time_prices import price_bound
+from shopbound.bounds.flexible_shop.translation import ShopTranslation
+from shopbound.bounds.learning import by_learning
+from shopbound.bounds.path_proof import path_proof
+from shopbound.checker import plants
 
-__all__ = ["BOUNDS", "presolve"]
+__all__ = ["BOUNDS", "CERTIFIER", "presolve"]
 
 BOUNDS = (
     QuickBound("job", job_bound, "each job alone, around downtime and fixed work"),
     QuickBound("machine", machine_bound, "a pool of machines as one, with preemption"),
     QuickBound("conflict", conflict_bound, "deadlines and fixed work that cannot be kept"),
+    AnytimeBound("prices", price_bound, "for a sum, a price on each machine's time", share=2),
+    AnytimeBound(
+        "learning",
+        partial(by_learning, ShopTranslation),
+        "refutation by conflict-driven search",
+        share=2,
+    ),
 )
+CERTIFIER = Certifier(partial(path_proof, ShopTranslation), "learning", plants.flexible_shop)

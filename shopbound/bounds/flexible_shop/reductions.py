@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from shopbound.bounds.flexible_shop.translation import ShopTranslation
 from shopbound.bounds.flexible_shop.windows import Windows
+from shopbound.engine.engine import Engine, Verdict
 from shopbound.heuristics.flexible_shop.dispatch import dispatch_cost
 from shopbound.instances.flexible_shop import FlexibleShop
 from shopbound.instances.flexible_shop.heads import Heads, Latest
 from shopbound.instances.flexible_shop.pools import overloads
-from shopbound.instances.flexible_shop.ticks import Ticks
+from shopbound.instances.flexible_shop.ticks import Ticks, Window
 from shopbound.runtime.control import Control
 
 
@@ -16,7 +18,7 @@ def presolve(
 ) -> Windows | None:
     """Windows that hold in every semi-active schedule within the cutoff; None if there is none.
 
-    Without a cutoff, the cost of a priority rule serves. No round begins after ``seconds``.
+    Without a cutoff, the cost of a priority rule serves. Shaving stops after ``seconds``.
     """
     ticks, stop = shop.ticks, control.elapsed + seconds
     cutoff = dispatch_cost(shop) if cutoff is None else cutoff
@@ -33,7 +35,27 @@ def presolve(
             return None
         before, allowed = allowed, [list(windows) for windows in on]
         if allowed == before or control.elapsed >= stop or control.stopped:
-            return None if any(overloads(ticks, heads.start, latest.end)) else Windows(ticks, on)
+            break
+    if any(overloads(ticks, heads.start, latest.end)):
+        return None
+    return _shaved(shop, Windows(ticks, on), cutoff, control, stop - control.elapsed)
+
+
+def _shaved(
+    shop: FlexibleShop, windows: Windows, cutoff: int, control: Control, seconds: float
+) -> Windows | None:
+    """The same windows, less what the engine rules out."""
+    translation = ShopTranslation(shop)
+    engine = translation.narrowed(cutoff, control, seconds)
+    if not isinstance(engine, Engine):
+        return None if engine is Verdict.REFUTED else windows
+    latest = engine.horizon - engine.plant.modes["duration"] - engine.tails
+    on: list[dict[int, Window]] = [{} for _ in shop.job]
+    for (a, k), head, last in zip(translation.choices, engine.heads, latest, strict=False):
+        begin, end = windows.on[a].get(k, (0, -1))
+        if max(begin, head) <= min(end, last):
+            on[a][k] = max(begin, int(head)), min(end, int(last))
+    return Windows(shop.ticks, on) if all(on) else None
 
 
 def latest_ends(ticks: Ticks, earliest: Sequence[int], cutoff: int) -> list[int]:

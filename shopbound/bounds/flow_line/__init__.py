@@ -1,19 +1,28 @@
 """Lower bounds and presolve for the flow line."""
 
-from shopbound.bounds.base import AnytimeBound, QuickBound
-from shopbound.bounds.flow_line.branching import branching_bound
-from shopbound.bounds.flow_line.simple import job_bound, machine_bound, stage_bound
-from shopbound.bounds.flow_line.two_ended import two_ended_bound
-from shopbound.bounds.flow_line.windows import presolve
+from functools import partial
 
-__all__ = ["BOUNDS", "TWO_ENDED", "presolve"]
+from shopbound.bounds.base import AnytimeBound, Certifier, QuickBound
+from shopbound.bounds.flow_line.reductions import presolve
+from shopbound.bounds.flow_line.simple import job_bound, machine_bound, stage_bound
+from shopbound.bounds.flow_line.translation import LineTranslation
+from shopbound.bounds.flow_line.two_ended import two_ended_bound
+from shopbound.bounds.learning import by_learning
+from shopbound.bounds.path_proof import path_proof
+from shopbound.checker import plants
+
+__all__ = ["BOUNDS", "CERTIFIER", "TWO_ENDED", "presolve"]
+
+_LEARNING = partial(by_learning, LineTranslation)
 
 BOUNDS = (
     QuickBound("job", job_bound, "the longest job, on its fastest route"),
     QuickBound("stage", stage_bound, "a stage's work and setups, spread over its machines"),
     QuickBound("machine", machine_bound, "the work and setups that only one machine can do"),
-    AnytimeBound("branching", branching_bound, "branch and bound, for up to ten jobs", share=2),
+    AnytimeBound("learning", _LEARNING, "refutation by conflict-driven search", share=2),
+    AnytimeBound("branching", _LEARNING, "another name for learning", share=0),
 )
+CERTIFIER = Certifier(partial(path_proof, LineTranslation), "learning", plants.flow_line)
 TWO_ENDED = AnytimeBound(
     "two_ended", two_ended_bound, "parallel branch and bound from both ends of the order", share=3
 )

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopbound.bounds.flow_line.tree import EXHAUSTED, FOUND, RUNNING
 from shopbound.heuristics.flow_line.arrays import NEVER
 from shopbound.runtime.compiled import Floats, Ints, inlined, kernel
 
+RUNNING, FOUND, EXHAUSTED = range(3)
 Path = tuple[tuple[int, int], ...]
 """A node, as the sides and jobs that lead to it."""
 

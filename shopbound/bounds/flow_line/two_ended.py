@@ -12,6 +12,8 @@ from dataclasses import dataclass, field
 
 from shopbound.bounds.base import Prover
 from shopbound.bounds.flow_line.ends import (
+    EXHAUSTED,
+    FOUND,
     Ends,
     Path,
     explore,
@@ -22,7 +24,6 @@ from shopbound.bounds.flow_line.ends import (
     split,
 )
 from shopbound.bounds.flow_line.simple import job_bound, stage_bound
-from shopbound.bounds.flow_line.tree import EXHAUSTED, FOUND
 from shopbound.instances.flow_line import FlowLine, LineSchedule
 from shopbound.runtime.scheduler import IDLE, Steps
 

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from shopbound.heuristics.flow_line.arrays import NEVER
 from shopbound.instances.flow_line import FlowLine
 from shopbound.runtime.compiled import Ints
-from shopbound.runtime.control import Control
 
 Mask = NDArray[np.bool_]
 
@@ -32,21 +31,16 @@ def open_windows(line: FlowLine) -> Windows:
     return _windows(line, line.horizon, line.ticks.time >= 0)
 
 
-def presolve(
-    line: FlowLine, cutoff: int | None, _control: Control, _seconds: float
-) -> Windows | None:
-    """Drop each machine on which a job would miss the cutoff, until no head or tail changes."""
-    horizon = line.horizon if cutoff is None else min(cutoff, line.horizon)
-    windows = open_windows(line)
-    visits = _visits(line, windows.allowed)
+def within(line: FlowLine, horizon: int, allowed: Mask) -> Windows | None:
+    """Drop each machine on which a job would miss the horizon, until no head or tail changes."""
+    windows, visits = _windows(line, horizon, allowed), _visits(line, line.ticks.time >= 0)
     while True:
         allowed = windows.allowed & (windows.head + line.ticks.time + windows.tail <= horizon)
         if (_visits(line, allowed) != visits).any():
             return None
-        is_settled = (allowed == windows.allowed).all()
-        windows = _windows(line, horizon, allowed)
-        if is_settled:
+        if (allowed == windows.allowed).all():
             return windows
+        windows = _windows(line, horizon, allowed)
 
 
 def least_setups(line: FlowLine) -> Ints:

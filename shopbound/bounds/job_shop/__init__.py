@@ -1,12 +1,16 @@
 """Lower bounds and presolve for the job shop."""
 
+from functools import partial
+
 from shopbound.bounds.base import AnytimeBound, Certifier, QuickBound
-from shopbound.bounds.job_shop.destructive import by_propagation, by_shaving
-from shopbound.bounds.job_shop.learning import by_learning
+from shopbound.bounds.destructive import by_propagation, by_shaving
 from shopbound.bounds.job_shop.one_machine import exact_bound, preemptive_bound
 from shopbound.bounds.job_shop.quick_proof import quick_proof
 from shopbound.bounds.job_shop.reductions import presolve
 from shopbound.bounds.job_shop.simple import job_bound, machine_bound
+from shopbound.bounds.job_shop.translation import ShopTranslation
+from shopbound.bounds.learning import by_learning
+from shopbound.checker import plants
 
 __all__ = ["BOUNDS", "CERTIFIER", "presolve"]
 
@@ -15,8 +19,23 @@ BOUNDS = (
     QuickBound("machine", machine_bound, "a machine's load, with its least head and tail"),
     QuickBound("preemptive", preemptive_bound, "one machine, with preemption (Jackson 1955)"),
     AnytimeBound("one_machine", exact_bound, "one machine, exactly (Carlier 1982)", share=0.2),
-    AnytimeBound("propagation", by_propagation, "refutation by edge finding", share=0.2),
-    AnytimeBound("shaving", by_shaving, "refutation by shaving and nested splitting", share=0),
-    AnytimeBound("learning", by_learning, "refutation by conflict-driven search", share=4),
+    AnytimeBound(
+        "propagation",
+        partial(by_propagation, ShopTranslation),
+        "refutation by edge finding",
+        share=0.2,
+    ),
+    AnytimeBound(
+        "shaving",
+        partial(by_shaving, ShopTranslation),
+        "refutation by shaving and nested splitting",
+        share=0,
+    ),
+    AnytimeBound(
+        "learning",
+        partial(by_learning, ShopTranslation),
+        "refutation by conflict-driven search",
+        share=4,
+    ),
 )
-CERTIFIER = Certifier(quick_proof, "learning")
+CERTIFIER = Certifier(quick_proof, "learning", plants.job_shop)

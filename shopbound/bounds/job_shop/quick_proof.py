@@ -8,7 +8,7 @@ import numpy as np
 from shopbound.bounds.base import Proof
 from shopbound.bounds.job_shop.one_machine import preemptive_bound
 from shopbound.bounds.job_shop.simple import job_bound
-from shopbound.checker.refutation import FACTS, OVERLOAD, PUSH
+from shopbound.checker.refutation import FACTS, OVERLOAD, PUSH, frame_of
 from shopbound.instances.job_shop import JobShop
 
 
@@ -16,7 +16,7 @@ def quick_proof(shop: JobShop, most: int | None) -> Proof:
     """The proof of the best quick bound, or of ``most`` if that is less."""
     bound = max(job_bound(shop), preemptive_bound(shop))
     bound = bound if most is None else max(0, min(bound, most))
-    return Proof(bound, lambda: map(_frame, _steps(shop, bound - 1)))
+    return Proof(bound, lambda: (frame_of(FACTS, *steps) for steps in _steps(shop, bound - 1)))
 
 
 def _steps(shop: JobShop, horizon: int) -> Iterator[list[int]]:
@@ -45,7 +45,3 @@ def _crowd(shop: JobShop, operations: Sequence[int], horizon: int) -> list[int]:
         if exceeds.any():
             return [*map(int, ordered[is_late][: exceeds.argmax() + 1])]
     return []
-
-
-def _frame(steps: list[int]) -> bytes:
-    return np.array([len(steps) + 1, FACTS, *steps], "<i4").tobytes()

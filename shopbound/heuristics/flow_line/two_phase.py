@@ -16,6 +16,13 @@ from shopbound.heuristics.flow_line.arrays import (
     longest_first,
     mean_times,
 )
+from shopbound.heuristics.flow_line.bottleneck import (
+    anneal_pivot,
+    has_pivots,
+    new_pivot,
+    stage_loads,
+    unfold_pivot,
+)
 from shopbound.heuristics.flow_line.insertion import decode, new_desk
 from shopbound.heuristics.flow_line.iterated_greedy import OrderSearch, Rules, scaled_temperature
 from shopbound.heuristics.flow_line.job_moves import Routing, anneal_jobs, new_sweep, place_job
@@ -29,9 +36,12 @@ _LEVELS = 12
 _GROWTH = 1.5
 _STEPS_PER_JOB = 10
 _WINDOWS_PER_TRIAL = 4
+_MOVES_PER_TRIAL = 400
+_MOVES_PER_STEP = 20
 # First and last temperatures, in parts of an operation's mean time with its setup.
 _JOB_HEAT = 0.25, 0.025
 _OPERATION_HEAT = 0.12, 0.015
+_PIVOT_HEAT = 0.05, 0.006
 _FLOW_SHOP_HEAT = 0.04, 0.01
 
 
@@ -40,7 +50,7 @@ def two_phase(instance: FlowLine, run: Run[LineSchedule]) -> list[Steps]:
 
     The second phase starts from the better of the first one's result and its own last. When the
     rounds have grown long for the instance's size, the second phase forgets its best. A
-    permutation line has only the first phase.
+    permutation line has only the first phase, and one of nothing but times also `bottleneck`.
     """
     line = line_arrays(instance)
     return run.chains(lambda index, rng: _Chain(instance, line, run, index, rng).steps())
@@ -64,6 +74,8 @@ class _Chain:
         yield from self._construct() if self._orders is None else self._orders.construct()
         for trials in itertools.takewhile(lambda _: self._steps_left, self._rounds()):
             self._keep((yield from self._first_phase(trials)))
+            if has_pivots(self._line):
+                self._keep((yield from self._around_a_bottleneck(_MOVES_PER_TRIAL * trials)))
             if not self._instance.permutation:
                 yield from self._second_phase(_WINDOWS_PER_TRIAL * trials)
 
@@ -100,6 +112,16 @@ class _Chain:
             yield None
         self._routing = current
         return unfold(line, *best, self._plan)
+
+    def _around_a_bottleneck(self, moves: int) -> Generator[None, None, int]:
+        """Leave a plan that packs a busy stage, and return its makespan."""
+        line = self._line
+        loads = [load * self._heat.uniform(0.95, 1) for load in stage_loads(line)]
+        pivot = new_pivot(line, int(np.argmax(loads)), self._routing.order)
+        for temperature, count in self._cooling(_PIVOT_HEAT, max(1, moves // _MOVES_PER_STEP)):
+            anneal_pivot(line, pivot, temperature, _MOVES_PER_STEP * count, self._rng)
+            yield None
+        return unfold_pivot(line, pivot, self._plan)
 
     def _second_phase(self, windows: int) -> Steps:
         line, jobs = self._line, np.arange(self._line.jobs)

@@ -1,9 +1,10 @@
 """Tabu search with path relinking, after Peng, Lü and Cheng (2015).
 
-An iteration is one tabu search: from a random schedule while the elite pool fills, and then from
-a point midway between two of its members.
+An iteration is one tabu search: from a new schedule while the elite pool fills, and then from a
+point midway between two of its members. In a large shop it is short, and `windows` takes over.
 """
 
+import math
 from collections.abc import Generator
 
 import numpy as np
@@ -11,16 +12,19 @@ import numpy as np
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.evolution import Task, evolve
 from shopbound.heuristics.job_shop.arrays import Shop, schedule_of, shop_arrays, starts_of
-from shopbound.heuristics.job_shop.dispatch import dispatch
+from shopbound.heuristics.job_shop.dispatch import by_slope, dispatch
 from shopbound.heuristics.job_shop.elite import Elite, Pool
 from shopbound.heuristics.job_shop.graph import load, new_graph
 from shopbound.heuristics.job_shop.relinking import approach, ranks
 from shopbound.heuristics.job_shop.tabu_walk import advance, begin, new_walk
+from shopbound.heuristics.job_shop.windows import Windows
 from shopbound.instances.job_shop import JobShop, Schedule
 from shopbound.instances.values import whole
 from shopbound.runtime.compiled import Ints
 from shopbound.runtime.scheduler import Steps, paced
 from shopbound.runtime.streams import Stream, stream
+
+_LARGE = 2_500  # Operations.
 
 
 def tabu(
@@ -56,25 +60,35 @@ class _Worker:
         shop, graph, walk = self._shop, self._graph, self._walk
         rng = stream(self._run.seed, task.iteration)
         begin(walk, graph, load(shop, graph, self._first_order(task, rng)))
-        going = True
-        while going:
-            going = advance(shop, graph, walk, rng, next(self._batches), self._patience)
-            best = int(walk.at["best"][0])
+
+        def report(makespan: int) -> None:
             self._run.report(
-                best, lambda: schedule_of(self._instance, walk.best_order), task.iteration
+                makespan, lambda: schedule_of(self._instance, walk.best_order), task.iteration
             )
+
+        is_large, patience = len(shop.machine) > _LARGE, self._patience
+        going, steps_left = True, 3 * patience if is_large else math.inf
+        while going and steps_left:
+            steps = int(min(next(self._batches), steps_left))
+            going, steps_left = advance(shop, graph, walk, rng, steps, patience), steps_left - steps
+            report(best := int(walk.at["best"][0]))
             yield
+        if is_large:
+            windows = Windows(shop, graph, self._run.halt)
+            best = yield from windows.improve(walk.best_order, np.random.default_rng(rng), report)
         return Elite(best, walk.best_order.copy(), ranks(walk.best_order))
 
     def _first_order(self, task: Task, rng: Stream) -> Ints:
-        if task.iteration == 0:
-            return np.argsort(starts_of(dispatch(self._instance)), kind="stable")
-        if task.parents is None:
-            return self._random_order(np.random.default_rng([self._run.seed, task.iteration]))
-        origin, goal, distance = task.parents
-        order = origin.order.copy()
-        approach(self._shop, order, goal.rank, distance // 2, rng, self._run.halt)
-        return order
+        if task.parents is not None:
+            origin, goal, distance = task.parents
+            order = origin.order.copy()
+            approach(self._shop, order, goal.rank, distance // 2, rng, self._run.halt)
+            return order
+        draws = np.random.default_rng([self._run.seed, task.iteration])
+        if task.iteration % 4 == 2:
+            return self._random_order(draws)
+        first = by_slope(self._instance, draws) if task.iteration else dispatch(self._instance)
+        return np.argsort(starts_of(first), kind="stable")
 
     def _random_order(self, rng: np.random.Generator) -> Ints:
         """The jobs advance at random speeds."""

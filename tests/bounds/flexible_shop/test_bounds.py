@@ -6,13 +6,14 @@ from itertools import accumulate
 import pytest
 
 import shopbound as sb
-from shopbound.bounds.flexible_shop import BOUNDS, presolve
+from shopbound.bounds.flexible_shop import BOUNDS, presolve, time_prices
 from shopbound.bounds.flexible_shop.machines import machine_bound
 from shopbound.bounds.flexible_shop.simple import job_bound
 from shopbound.instances.flexible_shop.pools import Pool
 from shopbound.instances.flexible_shop.ticks import first_fit, last_fit, merged
 from shopbound.runtime.control import Control
 from tests.flexible_cases import case, magnified
+from tests.support import tiny_instances
 
 SEEDS = range(400)
 every_bound = pytest.mark.parametrize("bound", BOUNDS, ids=lambda bound: bound.name)
@@ -102,3 +103,15 @@ def test_a_pool_counts_its_free_ticks_one_by_one():
         assert [pool.time(level) for level in levels] == [t + 1 for t in free]
         assert moments == list(accumulate(2 * t + 1 for t in free))
         assert pool.level(20) - pool.level(0) == sum(t < 20 for t in free)
+
+
+@pytest.mark.parametrize("cells", [4000, 5])
+def test_prices_on_any_grid_stay_below_the_optimum_and_beat_the_jobs_alone(monkeypatch, cells):
+    monkeypatch.setattr(time_prices, "_MOST_CELLS", cells)
+    monkeypatch.setattr(time_prices, "_LEAST_CELLS", 1)
+    gains = 0
+    for shop, optimum in tiny_instances("flexible_shop", 150):
+        bound = sb.bound(shop, "prices", time_limit=0.05).bound
+        assert bound <= optimum, shop.to_dict()
+        gains += bound > sb.bound(shop, "job").bound
+    assert gains > (10 if cells > 5 else 0)

@@ -1,9 +1,9 @@
-"""The bounds where their values are known, and the tree and the windows against other methods."""
+"""The bounds where their values are known, and the engine and the windows against other methods."""
 
 import pytest
 
 import shopbound as sb
-from shopbound.bounds.flow_line.windows import presolve
+from shopbound.bounds.flow_line import presolve
 from shopbound.instances.flow_line import DEFINITION, FlowLine
 from shopbound.runtime.control import Control
 from tests.support import assert_proved, solve_bare, tiny_instances
@@ -21,13 +21,13 @@ def test_a_machine_that_comes_late_need_not_be_used():
     assert sb.bound(FlowLine([2], [[3, 3], [3, 3]], [0, 100]), "stage").bound == 6
 
 
-def test_the_tree_alone_proves_the_optimum():
+def test_the_engine_alone_proves_the_optimum():
     for line, optimum in tiny_instances("flow_line", 150):
-        assert_proved(sb.bound(line, "branching"), optimum)
+        assert_proved(sb.bound(line, "learning"), optimum)
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_tree_agrees_with_the_milp_beyond_enumeration(seed):
+def test_the_engine_agrees_with_the_milp_beyond_enumeration(seed):
     line = sb.generate("flow_line", jobs=5, stages=3, machines=2, max_lag=90, seed=seed)
     milp = solve_bare(line, "tight", "scip")
     assert_proved(sb.bound(line, "branching"), milp.bound)

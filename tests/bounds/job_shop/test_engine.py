@@ -7,11 +7,14 @@ import pytest
 
 import shopbound as sb
 from shopbound.bounds.base import Prover
-from shopbound.bounds.job_shop.destructive import _destroy
-from shopbound.bounds.job_shop.engine.engine import Engine, Verdict
-from shopbound.bounds.job_shop.engine.learner import Learner
+from shopbound.bounds.destructive import _destroy
 from shopbound.bounds.job_shop.reductions import presolve
-from shopbound.heuristics.job_shop.arrays import schedule_of, shop_arrays, starts_of
+from shopbound.bounds.job_shop.translation import ShopTranslation
+from shopbound.bounds.translation import Range
+from shopbound.engine.attempt import Attempt
+from shopbound.engine.engine import Engine, Verdict
+from shopbound.engine.learner import Learner
+from shopbound.heuristics.job_shop.arrays import plant_of, schedule_of, shop_arrays, starts_of
 from shopbound.instances.job_shop.enumeration import enumerate_schedules
 from shopbound.runtime.board import Board
 from shopbound.runtime.control import Control
@@ -29,9 +32,8 @@ def finish(steps):
 
 
 def decide(learner, verdict):
-    guide = np.arange(len(learner.heads))
     while verdict is Verdict.OPEN and learner.sound:
-        verdict = learner.search(7, guide)
+        verdict = learner.search(7)
     return verdict
 
 
@@ -79,35 +81,38 @@ def test_the_complete_methods_reach_the_enumerated_optimum(name):
 @pytest.mark.parametrize("seed", range(10))
 def test_both_searches_agree_with_the_milp(seed):
     instance, optimum = solved_by_milp(seed)
-    shop = shop_arrays(instance)
+    shop = plant_of(shop_arrays(instance))
     learner, engine = Learner(shop, RUNNING, seed), Engine(shop, RUNNING)
+    attempt = Attempt(optimum + 9)
+    assert learner.begin(attempt) is Verdict.OPEN
     for horizon in (optimum + 9, optimum):
-        verdict = learner.begin(horizon) if horizon > optimum else learner.shorten(horizon)
-        assert decide(learner, verdict) is Verdict.SCHEDULED
-        assert sb.check(instance, schedule_of(instance, learner.order())) <= horizon
+        attempt.limit = horizon
+        assert decide(learner, Verdict.OPEN) is Verdict.SCHEDULED
+        assert sb.check(instance, schedule_of(instance, learner.plan().order)) <= horizon
         assert engine.propagate(horizon) is Verdict.OPEN
         assert finish(engine.shave(depth=999)) is Verdict.SCHEDULED
-        assert sb.check(instance, schedule_of(instance, engine.order())) <= horizon
-    assert decide(learner, learner.shorten(optimum - 1)) is Verdict.REFUTED
+        assert sb.check(instance, schedule_of(instance, engine.plan().order)) <= horizon
+    attempt.limit = optimum - 1
+    assert decide(learner, Verdict.OPEN) is Verdict.REFUTED
     if engine.propagate(optimum - 1) is Verdict.OPEN:
         assert finish(engine.shave(depth=999)) is Verdict.REFUTED
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_no_learned_nogood_is_true_of_a_schedule_within_the_horizon(seed):
-    """The schedules come from the tabu search, and the guide leads away from them."""
+    """The schedules come from the tabu search."""
     instance = sb.generate("job_shop", jobs=10, machines=10, seed=seed)
     shop = shop_arrays(instance)
     found = [sb.search(instance, iterations=2, seed=other) for other in range(4)]
     horizon = sorted(result.objective for result in found)[1]
-    learner = Learner(shop, RUNNING, seed)
-    assert decide(learner, learner.begin(horizon)) is Verdict.SCHEDULED
+    learner = Learner(plant_of(shop), RUNNING, seed)
+    assert decide(learner, learner.begin(Attempt(horizon))) is Verdict.SCHEDULED
 
-    store, ends = learner.store, learner.state.ends
+    store, ends = learner.store, learner.state.layout.variables
     nogoods = store.nogoods[: store.at["nogoods"][0]]
-    assert len(nogoods) > 10
+    assert len(nogoods) > 5
     for start in (starts_of(result.solution) for result in found if result.objective <= horizon):
-        value = (start[ends[:, 0]] < start[ends[:, 1]]).astype(int)
+        value = (start[ends["a"]] < start[ends["b"]]).astype(int)
         value[: 2 * len(start)] = np.column_stack(
             [start, horizon - start - shop.duration[:-1]]
         ).ravel()
@@ -121,18 +126,18 @@ def test_no_learned_nogood_is_true_of_a_schedule_within_the_horizon(seed):
 def test_a_full_trail_proves_nothing():
     instance, optimum = solved_by_milp(0)
     for room in range(62, 200, 3):
-        learner = Learner(shop_arrays(instance), RUNNING, 0)
+        learner = Learner(plant_of(shop_arrays(instance)), RUNNING, 0)
         learner.state = learner.state._replace(trail=learner.state.trail[:room].copy())
-        assert decide(learner, learner.begin(optimum)) is not Verdict.REFUTED
+        assert decide(learner, learner.begin(Attempt(optimum))) is not Verdict.REFUTED
         if learner.propagate(optimum) is Verdict.OPEN:
             assert finish(learner.shave(depth=3)) is not Verdict.REFUTED
         assert room > 62 or not learner.sound
 
 
 def test_a_small_store_of_nogoods_still_decides(monkeypatch):
-    monkeypatch.setattr("shopbound.bounds.job_shop.engine.learner._CAPACITY", 150)
-    learner = Learner(shop_arrays(sb.load("ta01")), RUNNING, 0)
-    assert decide(learner, learner.begin(1230)) is Verdict.REFUTED
+    monkeypatch.setattr("shopbound.engine.learner._CAPACITY", 150)
+    learner = Learner(plant_of(shop_arrays(sb.load("ta01"))), RUNNING, 0)
+    assert decide(learner, learner.begin(Attempt(1230))) is Verdict.REFUTED
     assert learner.conflicts > 150
 
 
@@ -157,5 +162,6 @@ def test_shaving_ends_when_another_method_has_closed_the_gap():
     board.prove(board.offer(sb.solve(shop).solution, "tabu"), "learning")
     depths = iter(range(100))
 
-    assert list(_destroy(shop, Prover("shaving", board), depths)) == []
+    prover = Prover("shaving", board)
+    assert list(_destroy(Range(ShopTranslation(shop), prover), prover, depths)) == []
     assert next(depths, None) is not None

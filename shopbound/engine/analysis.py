@@ -8,16 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopbound.bounds.job_shop.engine.explanation import event_of, explain, put
-from shopbound.bounds.job_shop.engine.nogoods import LITERAL, Nogoods
-from shopbound.bounds.job_shop.engine.state import DECIDED, LEARNED, Records, Small, State
-from shopbound.runtime.compiled import Floats, inlined, kernel
+from shopbound.engine.branching import Agenda, reward
+from shopbound.engine.budgets import Budgets
+from shopbound.engine.explanation import explain, put
+from shopbound.engine.layout import Records, Small
+from shopbound.engine.nogoods import LITERAL, Nogoods
+from shopbound.engine.state import DECIDED, LEARNED, SPENT, State, always, event_of
+from shopbound.runtime.compiled import inlined, kernel
 
 _PROOF_STEPS = 30  # Events to look at before a literal is taken to be necessary.
 
 
 class Analysis(NamedTuple):
-    """Working memory, and how much each pair of variables has had to do with recent failures.
+    """Working memory.
 
     Attributes
     ----------
@@ -40,62 +43,78 @@ class Analysis(NamedTuple):
     kept: Small
     visited: Small
     explained: Small
-    activity: Floats
     at: Records
 
 
-_COUNTERS = np.dtype(
-    [(name, "i8") for name in ("conflicts", "size", "glue", "level", "explained")]
-    + [("reward", "f8")]
-)
+_COUNTERS = np.dtype([(name, "i8") for name in ("conflicts", "size", "glue", "level", "explained")])
 
 
-def new_analysis(state: State, wants_proof: bool = False) -> Analysis:
+def new_analysis(state: State, wants_proof: bool) -> Analysis:
     variables, events = len(state.bound), len(state.trail)
-    at = np.zeros(1, _COUNTERS)
-    at["reward"] = 1.0
     return Analysis(
         nogood=np.zeros(variables, LITERAL),
-        reasons=np.zeros(variables, LITERAL),
-        on_level=np.zeros(variables, np.int32),
+        reasons=np.zeros(3 * variables, LITERAL),
+        on_level=np.zeros(variables + 10_000, np.int32),
         strongest=np.full(variables, -1, np.int32),
         kept=np.zeros(events, np.int32),
         visited=np.zeros(events, np.int32),
         explained=np.zeros(wants_proof * (events + 2 * _PROOF_STEPS * variables), np.int32),
-        activity=np.zeros(variables // 2),
-        at=at,
+        at=np.zeros(1, _COUNTERS),
     )
 
 
 @kernel
-def analyse(state: State, store: Nogoods, work: Analysis) -> bool:
+def analyse(state: State, store: Nogoods, budgets: Budgets, agenda: Agenda, work: Analysis) -> bool:
     """Derive a nogood from the failed event; return False if it is empty, which ends the proof."""
-    trail, failed = state.trail, state.trail[state.at[0].events]
-    opposite = failed.variable ^ 1
-    too_much = state.span[opposite] - state.bound[opposite] + 1
-    pending = _need(state, work, opposite, state.bound[opposite])
-    pending += _need_reasons(state, store, work, failed, too_much)
-    if not pending:
-        return False
+    trail, index = state.trail, state.at[0].events
+    pending, value = _need_opposite(state, agenda, work, trail[index])
+    count = work.at[0].explained = 0
+    while True:
+        if trail[index].cause == LEARNED:
+            store.nogoods[trail[index].source].used = work.at[0].conflicts
+        for reason in work.reasons[: explain(state, store, budgets, index, value, work.reasons)]:
+            pending += _need(state, agenda, work, reason.variable, reason.value)
+        value = 0
+        while pending and not value:
+            index -= 1
+            event = trail[index]
+            if not event.needed:
+                continue
+            pending -= 1
+            if not count and work.on_level[event.level] > 1:
+                value = event.needed
+                _note(work, index, work.at[0].explained)
+            elif work.strongest[event.variable] < 0:
+                work.strongest[event.variable], work.kept[count] = index, index
+                count += 1
+                continue
+            work.on_level[event.level] -= 1
+            event.needed = 0
+        if not value:
+            _write_nogood(state, store, budgets, work, count)
+            return count > 0
 
-    index, count, work.at[0].explained = state.at[0].events, 0, 0
-    while pending:
-        index -= 1
-        event = trail[index]
-        if not event.needed:
-            continue
-        pending -= 1
-        if not count and work.on_level[event.level] > 1:
-            pending += _need_reasons(state, store, work, event, event.needed)
-            _note(work, index, work.at[0].explained)
-        elif work.strongest[event.variable] < 0:
-            work.strongest[event.variable], work.kept[count] = index, index
-            count += 1
-            continue
-        work.on_level[event.level] -= 1
-        event.needed = 0
-    _write_nogood(state, store, work, count)
-    return True
+
+@inlined
+def _need_opposite(
+    state: State, agenda: Agenda, work: Analysis, failed: Records
+) -> tuple[int, int]:
+    """Need what a failed event contradicts; count that, and say how much of the event it takes."""
+    v = failed.variable
+    value = max(1, state.span[v] - state.bound[v ^ 1] + 1)
+    pending = 0
+    if failed.cause == LEARNED:
+        value = failed.value
+    elif v < always(state):
+        pending = _need(state, agenda, work, state.layout.variables[v].scope, 1)
+    return pending + _need(state, agenda, work, v ^ 1, state.span[v] - value + 1), value
+
+
+@inlined
+def _cause_of(state: State, v: int, value: int) -> int:
+    """The event that first made a literal hold; -1 if it holds at level 0."""
+    index = event_of(state, v, value)
+    return index if index >= 0 and state.trail[index].level > 0 else -1
 
 
 @inlined
@@ -111,9 +130,9 @@ def _note(work: Analysis, index: int, first: int) -> None:
 
 
 @inlined
-def _need(state: State, work: Analysis, v: int, value: int) -> int:
+def _need(state: State, agenda: Agenda, work: Analysis, v: int, value: int) -> int:
     """Put a literal into the nogood; return 1 if its event is new there."""
-    index = event_of(state, v, value)
+    index = _cause_of(state, v, value)
     if index < 0:
         return 0
     event = state.trail[index]
@@ -121,29 +140,22 @@ def _need(state: State, work: Analysis, v: int, value: int) -> int:
     event.needed = max(event.needed, value)
     if is_new:
         work.on_level[event.level] += 1
-        work.activity[v >> 1] += work.at[0].reward
+        if v > always(state):
+            reward(agenda, v >> 1)
     return int(is_new)
 
 
 @inlined
-def _need_reasons(state: State, store: Nogoods, work: Analysis, event: Records, value: int) -> int:
-    if event.cause == LEARNED:
-        store.nogoods[event.source].used = work.at[0].conflicts
-    added = 0
-    for reason in work.reasons[: explain(state, store, event, value, work.reasons)]:
-        added += _need(state, work, reason.variable, reason.value)
-    return added
-
-
-@inlined
-def _write_nogood(state: State, store: Nogoods, work: Analysis, count: int) -> None:
+def _write_nogood(
+    state: State, store: Nogoods, budgets: Budgets, work: Analysis, count: int
+) -> None:
     """Write the kept literals that the others do not imply, and clear all marks."""
     at = work.at[0]
     at.size = at.glue = at.level = 0
     level = 0
     for place in range(count):
         event = state.trail[work.kept[place]]
-        if place == 0 or not _is_implied(state, store, work, work.kept[place]):
+        if place == 0 or not _is_implied(state, store, budgets, work, work.kept[place]):
             at.size = put(work.nogood, at.size, event.variable, event.needed)
             at.glue += event.level != level
             level = event.level
@@ -155,7 +167,7 @@ def _write_nogood(state: State, store: Nogoods, work: Analysis, count: int) -> N
 
 
 @inlined
-def _is_implied(state: State, store: Nogoods, work: Analysis, root: int) -> bool:
+def _is_implied(state: State, store: Nogoods, budgets: Budgets, work: Analysis, root: int) -> bool:
     """Whether a kept literal follows from earlier kept ones (Sörensson and Biere 2009)."""
     trail, visited = state.trail, work.visited
     visited[0], visited[1] = root, trail[root].needed
@@ -163,13 +175,13 @@ def _is_implied(state: State, store: Nogoods, work: Analysis, root: int) -> bool
     while done < size:
         index, value = visited[done], visited[done + 1]
         done += 2
-        if trail[index].cause == DECIDED:
+        if trail[index].cause in (DECIDED, SPENT):
             return False
-        for reason in work.reasons[: explain(state, store, trail[index], value, work.reasons)]:
+        for reason in work.reasons[: explain(state, store, budgets, index, value, work.reasons)]:
             kept = work.strongest[reason.variable]
             if 0 <= kept < root and trail[kept].needed >= reason.value:
                 continue
-            cause = event_of(state, reason.variable, reason.value)
+            cause = _cause_of(state, reason.variable, reason.value)
             if cause < 0:
                 continue
             if not work.on_level[trail[cause].level] or size > 2 * _PROOF_STEPS:

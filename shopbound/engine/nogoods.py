@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopbound.bounds.job_shop.engine.state import LEARNED, Records, Small, State, raise_bound
-from shopbound.runtime.compiled import Flags, inlined, kernel
+from shopbound.engine.layout import Records, Small, wide
+from shopbound.engine.state import LEARNED, State, always, raise_bound, record
+from shopbound.runtime.compiled import Flags, compiled, inlined, kernel
 
 LITERAL = np.dtype([("variable", "u4"), ("value", "i4")])
 _NOGOOD = np.dtype([("first", "u4"), ("size", "u4"), ("glue", "u4"), ("used", "u4")])
@@ -60,8 +61,35 @@ def holds(state: State, literal: Records) -> bool:
 
 @inlined
 def negation(state: State, literal: Records) -> tuple[int, int]:
-    """The variable and the value that say that a literal is false."""
+    """The variable and the value that follow if a literal is false."""
     return literal.variable ^ 1, state.span[literal.variable] - literal.value + 1
+
+
+@inlined
+def is_false(state: State, literal: Records) -> bool:
+    opposite, value = negation(state, literal)
+    if state.bound[opposite] < value or not state.at[0].has_choices:
+        return state.bound[opposite] >= value
+    own = state.layout.variables[literal.variable]
+    return state.bound[own.scope] & state.bound[own.other_scope] != 0
+
+
+@inlined
+def deny(state: State, literal: Records, index: int) -> bool:
+    """Make the last literal of a nogood false, which also chooses the modes that it speaks of."""
+    v, own = literal.variable, state.layout.variables[literal.variable]
+    opposite, value = negation(state, literal)
+    if holds(state, literal):
+        record(state, opposite, value, LEARNED, index, v, 0, 0)
+        return False
+    fine = state.bound[opposite] >= value or raise_bound(
+        state, opposite, value, LEARNED, index, v, 0, 0
+    )
+    if state.at[0].has_choices:
+        for scope in own.scope, own.other_scope:
+            if fine and not state.bound[scope]:
+                fine = raise_bound(state, scope, 1, LEARNED, index, v, 0, 0)
+    return fine
 
 
 @inlined
@@ -73,6 +101,16 @@ def swap(a: Records, b: Records) -> None:
 def _copy_watch(source: Records, target: Records) -> None:
     target.value, target.nogood = source.value, source.nogood
     target.blocker, target.blocked_from = source.blocker, source.blocked_from
+
+
+@inlined
+def _block(state: State, watch: Records, other: Records) -> None:
+    """A watch outlives the choice of a mode, so it takes no blocker that rests on one."""
+    watch.blocker, watch.blocked_from = negation(state, other)
+    if state.at[0].has_choices:
+        own = state.layout.variables[other.variable]
+        if own.scope != always(state) or own.other_scope != always(state):
+            watch.blocker, watch.blocked_from = always(state) ^ 1, 1
 
 
 @inlined
@@ -89,7 +127,7 @@ def _watch(state: State, store: Nogoods, index: int, literal: Records, other: Re
     watch = store.watches[stretch.first + stretch.size]
     stretch.size += 1
     watch.value, watch.nogood = literal.value, index
-    watch.blocker, watch.blocked_from = negation(state, other)
+    _block(state, watch, other)
 
 
 @inlined
@@ -102,12 +140,15 @@ def has_room(state: State, store: Nogoods) -> bool:
 
 
 @kernel
-def add_nogood(state: State, store: Nogoods, literals: Records, glue: int, used: int) -> int:
+def add_nogood(
+    state: State, store: Nogoods, literals: Records, glue: int, used: int, serial: int
+) -> int:
     """Store a nogood, watch its first two literals, and return its index."""
     at = store.at[0]
     index, first = at.nogoods, at.literals
     nogood = store.nogoods[index]
     nogood.first, nogood.size, nogood.glue, nogood.used = first, len(literals), glue, used
+    store.serial[index] = serial
     for offset in range(len(literals)):
         source, target = literals[offset], store.literals[first + offset]
         target.variable, target.value = source.variable, source.value
@@ -122,20 +163,25 @@ def add_nogood(state: State, store: Nogoods, literals: Records, glue: int, used:
 def wake_watches(state: State, store: Nogoods, v: int) -> bool:
     """Look at the nogoods that watch a variable; return False if one is violated."""
     stretch, reached = store.lists[v], state.bound[v]
-    place = np.int64(stretch.first)
-    while place < stretch.first + stretch.size:
-        watch = store.watches[np.uint64(place)]
-        place += 1
-        if watch.value > reached or state.bound[watch.blocker] >= watch.blocked_from:
-            continue
+    count, one = np.uint64(0), np.uint64(1)
+    for place in range(
+        np.uint64(stretch.first), np.uint64(stretch.first + min(stretch.size, len(state.found)))
+    ):
+        watch = store.watches[place]
+        state.found[count] = place
+        count += np.uint64(
+            (watch.value <= reached) & (state.bound[watch.blocker] < watch.blocked_from)
+        )
+    while count:
+        count -= one
+        watch = store.watches[state.found[count]]
         index = watch.nogood
         nogood = store.nogoods[index]
         other, woken = store.literals[nogood.first], store.literals[nogood.first + 1]
         if other.variable == v:
             swap(other, woken)
-        opposite, value = negation(state, other)
-        watch.blocker, watch.blocked_from = opposite, value
-        if state.bound[opposite] >= value:
+        _block(state, watch, other)
+        if is_false(state, other):
             continue
         for offset in range(nogood.first + 2, nogood.first + nogood.size):
             if not holds(state, store.literals[np.uint64(offset)]):
@@ -143,10 +189,9 @@ def wake_watches(state: State, store: Nogoods, v: int) -> bool:
                 _watch(state, store, index, woken, other)
                 stretch.size -= 1
                 _copy_watch(store.watches[stretch.first + stretch.size], watch)
-                place -= 1
                 break
         else:
-            if not raise_bound(state, opposite, value, LEARNED, index, 0, 0, 0):
+            if not deny(state, other, index):
                 return False
     return True
 
@@ -163,11 +208,51 @@ def keep_only(state: State, store: Nogoods, kept: Flags) -> None:
         literals = store.literals[nogood.first : nogood.first + nogood.size]
         size, is_live = 0, kept[index] != 0
         for literal in literals:
-            opposite, value = negation(state, literal)
-            is_live = is_live and state.bound[opposite] < value
+            is_live = is_live and not is_false(state, literal)
             if not holds(state, literal):
                 swap(literals[size], literal)
                 size += 1
         if is_live and size > 1:
-            moved = add_nogood(state, store, literals[:size], nogood.glue, nogood.used)
-            store.serial[moved] = store.serial[index]
+            glue, used, serial = wide(nogood.glue), wide(nogood.used), store.serial[index]
+            add_nogood(state, store, literals[:size], glue, used, wide(serial))
+
+
+@compiled
+def packed(store: Nogoods, first: int, most_glue: int) -> Records:
+    """The nogoods from ``first`` on that have little glue, for `adopt`.
+
+    Each begins with two entries that hold its size and glue, and its serial number.
+    """
+    size = 0
+    for nogood in store.nogoods[first : store.at[0].nogoods]:
+        size += (nogood.glue <= most_glue) * (nogood.size + 2)
+    parcel, place = np.empty(size, store.literals.dtype), 0
+    for index in range(first, store.at[0].nogoods):
+        nogood = store.nogoods[index]
+        if nogood.glue <= most_glue:
+            parcel[place].variable, parcel[place].value = nogood.size, nogood.glue
+            parcel[place + 1].value = store.serial[index]
+            place += 2
+            for literal in store.literals[nogood.first : nogood.first + nogood.size]:
+                parcel[place].variable, parcel[place].value = literal.variable, literal.value
+                place += 1
+    return parcel
+
+
+@kernel
+def adopt(state: State, store: Nogoods, parcel: Records, used: int) -> bool:
+    """At level 0, take in nogoods from elsewhere, which get shuffled; False if one is violated."""
+    place = 0
+    while place < len(parcel) and has_room(state, store):
+        glue, serial = wide(parcel[place].value), wide(parcel[place + 1].value)
+        literals = parcel[place + 2 : place + 2 + parcel[place].variable]
+        place += 2 + len(literals)
+        size = 0
+        for literal in literals:
+            if not holds(state, literal):
+                swap(literals[size], literal)
+                size += 1
+        index = add_nogood(state, store, literals[: max(size, 1)], glue, used, serial)
+        if size < 2 and not deny(state, literals[0], index):
+            return False
+    return True

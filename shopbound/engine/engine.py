@@ -1,0 +1,164 @@
+"""The engine as the bounds use it: an object with steps that yield."""
+
+from collections.abc import Generator, Sequence
+from enum import Enum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shopbound.engine.layout import ORDER, Layout, Small, new_layout
+from shopbound.engine.loads import Loads, Multipliers
+from shopbound.engine.nogoods import new_nogoods
+from shopbound.engine.plant import Plan, Plant
+from shopbound.engine.probing import restrict, shave
+from shopbound.engine.propagation import propagate
+from shopbound.engine.state import ENDLESS, backtrack, impose, new_state, reset
+from shopbound.runtime.compiled import Flags
+from shopbound.runtime.control import Control
+from shopbound.runtime.scheduler import paced
+
+
+class Verdict(Enum):
+    REFUTED = "no schedule is within the limit"
+    SCHEDULED = "the heads are a schedule within the limit"
+    OPEN = "not decided"
+
+
+Deciding = Generator[None, None, Verdict]
+
+
+class Engine:
+    """Time windows under a limit on the cost, for a plant that `layout.fits`."""
+
+    def __init__(
+        self, plant: Plant, halt: Flags, layout: Layout | None = None, nogoods: int = 0
+    ) -> None:
+        self.plant, self.state = plant, new_state(layout or new_layout(plant))
+        self.store = new_nogoods(self.state, nogoods)
+        self.multipliers: Sequence[Multipliers] = []
+        self._loads = Loads(plant, self.state.layout)
+        self.budgets = self._loads.budgets([], 0, 0)
+        self._halt, self._times = halt, 2 * len(plant.modes)
+
+    @property
+    def horizon(self) -> int:
+        return int(self.state.at["horizon"][0])
+
+    @property
+    def heads(self) -> Small:
+        return self.state.bound[0 : self._times : 2]
+
+    @property
+    def tails(self) -> Small:
+        return self.state.bound[1 : self._times : 2]
+
+    @property
+    def possible(self) -> NDArray[np.bool_]:
+        """Which modes are not ruled out."""
+        return self.heads < ENDLESS
+
+    def plan(self) -> Plan:
+        """The schedule, once nothing is open; in it, tasks that start together are in any order."""
+        mode = np.flatnonzero(self.possible)
+        start = self.heads[mode].astype(np.int64)
+        return Plan(mode, start, np.argsort(start, kind="stable"))
+
+    def failure(self) -> Verdict:
+        """What a failure means: nothing, if the trail has overflowed."""
+        return Verdict.OPEN if self.state.at["overflow"][0] else Verdict.REFUTED
+
+    def propagate(self, limit: int, multipliers: Sequence[Multipliers] | None = None) -> Verdict:
+        """Begin afresh under a limit. The loads get these multipliers, or else the best ones."""
+        self.multipliers = []
+        reset(self.state, self.plant.horizon(limit))
+        verdict = self.tighten(limit)
+        if verdict is Verdict.OPEN and self.sound:
+            if multipliers is None:
+                multipliers = self._loads.multipliers(self.state.bound, self.horizon)
+            self.multipliers = multipliers
+        return self.tighten(limit) if self.multipliers else verdict
+
+    def tighten(self, limit: int) -> Verdict:
+        """Go on under a limit that is no higher, with all that is known."""
+        backtrack(self.state, 0)
+        self.budgets = self._loads.budgets(self.multipliers, self.horizon, limit)
+        window = self.plant.modes["earliest"], self.horizon - self.plant.latest_ends(limit)
+        return self._impose(np.column_stack(window).ravel().clip(0, ENDLESS).astype(np.int32))
+
+    def narrow(self, limit: int, control: Control, seconds: float) -> Verdict:
+        """Propagate, and shave for some seconds at most."""
+        deadline = control.elapsed + seconds
+        verdict, shaving = self.propagate(limit), self.shave()
+        try:
+            while verdict is Verdict.OPEN and control.elapsed < deadline and not control.stopped:
+                next(shaving)
+        except StopIteration as finished:
+            return finished.value
+        return verdict
+
+    def _impose(self, bounds: Small) -> Verdict:
+        fine = impose(self.state, bounds) and propagate(self.state, self.store, self.budgets)
+        return Verdict.OPEN if fine else self.failure()
+
+    @property
+    def sound(self) -> bool:
+        """Whether the windows can be relied on; after an overflow they can't."""
+        return self.failure() is Verdict.REFUTED
+
+    def shave(self, depth: int = 0) -> Deciding:
+        """Shave to a fixed point; then split a window and do so in both halves, ``depth`` deep."""
+        waiting: list[tuple[int, int, int]] = []  # Second halves: level, variable, value.
+        while self.sound:
+            if (yield from self._shave_to_fixed_point()):
+                split = self._split()
+                if split is None and self.sound and not self._undecided().any():
+                    return Verdict.SCHEDULED
+                level = int(self.state.at["level"][0])
+                if split is None or level >= depth:
+                    break
+                v, value = split
+                waiting.append((level, v ^ 1, int(self.state.span[v]) - value + 1))
+                if self._enter(level, v, value):
+                    continue
+            while waiting and not self._enter(*waiting[-1]):
+                waiting.pop()
+            if not waiting:
+                return self.failure()
+            waiting.pop()
+        return Verdict.OPEN
+
+    def _enter(self, level: int, v: int, value: int) -> bool:
+        backtrack(self.state, level)
+        self.state.at["level"] = level + 1
+        return restrict(self.state, self.store, self.budgets, v, value)
+
+    def _shave_to_fixed_point(self) -> Generator[None, None, bool]:
+        first = unchanged = 0
+        for count in paced(first=4):
+            end = min(first + count, self._times)
+            shrunk = shave(self.state, self.store, self.budgets, first, end, self._halt)
+            unchanged = 0 if shrunk else unchanged + end - first
+            first = end % self._times
+            yield None
+            if shrunk < 0 or unchanged >= self._times or not self.sound:
+                break
+        return shrunk >= 0
+
+    def _undecided(self) -> NDArray[np.bool_]:
+        """Which variables of 0 or 1 are open."""
+        pairs = self.state.bound[self._times :].reshape(-1, 2)
+        return np.append(np.zeros(self._times, bool), np.repeat(pairs.sum(axis=1) == 0, 2))
+
+    def _split(self) -> tuple[int, int] | None:
+        """Halve the window of the longest chosen mode, for its room, that has an open order."""
+        state, variables = self.state, self.state.layout.variables
+        is_due = self._undecided() & (variables["kind"] == ORDER)
+        is_due &= (state.bound[variables["scope"]] & state.bound[variables["other_scope"]]) > 0
+        undecided = np.unique(variables["a"][is_due])
+        room = (state.span[0 : self._times : 2] - self.heads - self.tails)[undecided]
+        if not room.any():
+            return None
+        duration = self.plant.modes["duration"][undecided].astype(float)
+        best = int(np.argmax(np.where(room > 0, (1 + duration**2) / (1 + room + duration), 0)))
+        a = int(undecided[best])
+        return 2 * a, int(self.heads[a] + (room[best] + 1) // 2)

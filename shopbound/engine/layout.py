@@ -1,0 +1,277 @@
+"""A plant's variables, and the arrays that say how they bear on each other. Threads share them."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shopbound.engine.plant import Plant, Setups, ranges, starts_of_runs
+from shopbound.runtime.compiled import Ints
+
+Small = NDArray[np.int32]
+Variables = NDArray[np.uint32]
+Records = Any
+wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""In compiled code, ``int`` would leave a number as narrow or unsigned as it is."""
+
+MAX_TIME = 2**28
+MAX_PAIRS = 300_000
+MAX_SEQUENCE = 62
+"""The most modes on a machine with setups: sets of them are the bits of one word."""
+
+TIME, PRESENT, ABSENT, ORDER, NEXT, NOT_NEXT = range(6)
+
+_VARIABLE = np.dtype(
+    [(name, "u4") for name in ("first_link", "end_link", "first_onward", "end_onward")]
+    + [("first_sibling", "u4"), ("end_sibling", "u4"), ("offset", "i4"), ("duration", "i4")]
+    + [("machine", "u4"), ("scope", "u4"), ("other_scope", "u4"), ("kind", "u4")]
+    + [("group", "i4"), ("other_group", "i4"), ("a", "u4"), ("b", "u4")]
+)
+_LINK = np.dtype([("target", "u4"), ("partner", "u4"), ("distance", "i4")])
+_GROUP = np.dtype([("first", "u4"), ("end", "u4"), ("name", "i4")])
+_MACHINE = np.dtype(
+    [(name, "u4") for name in ("first", "size", "first_order", "first_arc", "has_arcs")]
+    + [("first_stop", "u4"), ("end_stop", "u4")]
+)
+
+
+class Layout(NamedTuple):
+    """What never changes. The variables are the times, one that is always 1, and then the others.
+
+    Attributes
+    ----------
+    variables
+        A time pushes its ``links``. With its ``siblings``, the like times of the task's modes, it
+        pushes its ``onward`` links too, after its ``offset``. The ``scopes`` say that the modes
+        ``a`` and ``b`` are chosen. A variable may be in two ``groups``.
+    links
+        Of a time: its ``partner`` is the guard, under which the ``target`` lies a ``distance``
+        later. Of a guard: the same, with that time as the partner.
+    groups, choices
+        Ranges of variables, of which exactly one is 1: a task's modes, and the successors and the
+        predecessors of a node. A node is a mode, or a machine's depot, where its sequence begins
+        and ends.
+    machines, members
+        Each machine's modes. The last machine stands for none.
+    orders, arcs
+        For each machine, a square table of variables: that one of its modes runs before another,
+        and, with setups, that one node directly precedes another. A mode that is not chosen
+        precedes itself. The depot is the last node.
+    stops
+        The downtime.
+    given
+        The variables that are 1 from the start.
+    """
+
+    variables: Records
+    links: Records
+    groups: Records
+    choices: Variables
+    machines: Records
+    members: Variables
+    orders: Variables
+    arcs: Variables
+    stops: Small
+    given: Variables
+
+
+def holds_machines(load: Ints, has_setups: bool) -> bool:
+    """Whether the engine has room for machines with so many modes each."""
+    is_short = not has_setups or load.max(initial=0) <= MAX_SEQUENCE
+    return is_short and int(load @ load) <= MAX_PAIRS
+
+
+def fits(plant: Plant, limit: int) -> bool:
+    """Whether the engine can hold a plant under a limit."""
+    modes = plant.modes
+    if not len(modes) or not holds_machines(plant.load, False):
+        return False
+    if not holds_machines(plant.load[list(plant.setups)], True):
+        return False
+    tables = [table for both in plant.setups.values() for table in both]
+    work = np.bincount(modes["machine"] + 1, modes["duration"])
+    times = [work, modes["lag"], modes["earliest"], *tables]
+    return max(plant.horizon(limit), *(np.abs(each).max() for each in times)) < MAX_TIME
+
+
+def new_layout(plant: Plant) -> Layout:
+    """The layout of a plant that `fits`."""
+    return _Builder(plant).layout()
+
+
+class _Builder:
+    def __init__(self, plant: Plant) -> None:
+        self._plant, self._modes = plant, plant.modes
+        self._count, self._always = len(plant.modes), 2 * len(plant.modes)
+        self._size = np.append(plant.load, 0)
+        self._machine = self._modes["machine"] % len(self._size)
+        self._first = starts_of_runs(self._size)
+        self._members = np.argsort(self._machine, kind="stable")[: self._first[-1]]
+        self._variables = [np.zeros(self._always + 2, _VARIABLE)]
+        self._variables[0]["machine"] = len(self._size) - 1
+        self._edges: list[tuple[Ints, Ints, Ints, Ints]] = []
+        self._groups: list[tuple[int, Ints]] = []
+
+    def layout(self) -> Layout:
+        self._add_presence()
+        orders, given = self._add_orders()
+        machines = np.zeros(len(self._size), _MACHINE)
+        machines["first"], machines["size"] = self._first[:-1], self._size
+        machines["first_order"] = starts_of_runs(self._size**2)[:-1]
+        arcs = [np.zeros(0, np.int64)]
+        for k, setups in self._plant.setups.items():
+            machines["has_arcs"][k], machines["first_arc"][k] = 1, sum(map(len, arcs))
+            arcs.append(self._add_arcs(k, setups).ravel())
+
+        variables = np.concatenate(self._variables)
+        self._describe_times(variables[: self._always])
+        is_plain = ~np.isin(variables["kind"], (TIME, ORDER))
+        is_plain[self._always : self._always + 2] = True
+        variables["scope"][is_plain] = variables["other_scope"][is_plain] = self._always
+        links, stops = self._links(variables), self._stops(machines)
+        groups, choices = self._group_table(variables)
+        members, pairs, nexts, known = (
+            each.astype(np.uint32) for each in (self._members, orders, np.concatenate(arcs), given)
+        )
+        return Layout(
+            variables, links, groups, choices, machines, members, pairs, nexts, stops, known
+        )
+
+    def _new_pairs(self, a: Ints, b: Ints, kinds: tuple[int, int]) -> Ints:
+        """Add a pair of variables for each a and b; return the first of each."""
+        first = sum(map(len, self._variables))
+        added = np.zeros(2 * len(a), _VARIABLE)
+        added["kind"] = np.tile(kinds, len(a))
+        added["a"], added["b"] = np.repeat(a, 2), np.repeat(b, 2)
+        if kinds[0] == ORDER:
+            added["a"][1::2], added["b"][1::2] = b, a
+            added["scope"], added["other_scope"] = (self._present[added[end]] for end in "ab")
+        is_mode = added["a"] < self._count
+        of_mode = self._machine[added["a"] * is_mode]
+        added["machine"] = np.where(is_mode, of_mode, added["a"].astype(int) - self._count)
+        self._variables.append(added)
+        return first + 2 * np.arange(len(a))
+
+    def _add_presence(self) -> None:
+        first = self._plant.first_mode
+        optional = np.flatnonzero(np.diff(first)[self._modes["task"]] > 1)
+        self._present = np.full(self._count, self._always)
+        self._present[optional] = self._new_pairs(optional, optional, (PRESENT, ABSENT))
+        for task in np.flatnonzero(np.diff(first) > 1):
+            self._groups.append((3 * first[task], self._present[first[task] : first[task + 1]]))
+
+    def _add_orders(self) -> tuple[Ints, Ints]:
+        """Return the tables of orders, and the orders within jobs."""
+        own = self._machine[self._members]
+        a = np.repeat(self._members, self._size[own])
+        b = self._members[ranges(self._first[own], self._size[own])]
+        gap = np.zeros(len(a), np.int64)
+        first = starts_of_runs(self._size**2)
+        for k, setups in self._plant.setups.items():
+            gap[first[k] : first[k + 1]] = self._least_gaps(k, setups).ravel()
+
+        job, differ = self._modes["job"], a != b
+        a, b, gap = a[differ], b[differ], gap[differ]
+        rank_a, rank_b = (job[a], job[b]) if self._plant.one_order else (a, b)
+        rises = rank_a < rank_b
+        key = np.minimum(rank_a, rank_b) * self._count + np.maximum(rank_a, rank_b)
+        keys, sample = np.unique(key[rises], return_index=True)
+        pairs = self._new_pairs(a[rises][sample], b[rises][sample], (ORDER, ORDER))
+        guard = pairs[np.searchsorted(keys, key)] + ~rises
+        self._edges.append((a, b, guard, self._modes["duration"][a] + gap))
+        orders = np.full(len(differ), self._always + 1)
+        orders[differ] = guard
+        return orders, np.append(self._always, guard[rises & (job[a] == job[b])])
+
+    def _on(self, machine: int) -> Ints:
+        return self._members[self._first[machine] : self._first[machine + 1]]
+
+    def _least_gaps(self, machine: int, setups: Setups) -> Ints:
+        """From the end of one mode to the start of another, with any others in between."""
+        gap = setups.gap
+        for via, duration in enumerate(self._modes["duration"][self._on(machine)]):
+            gap = np.minimum(gap, gap[:, [via]] + duration + gap[[via], :])
+        return gap
+
+    def _add_arcs(self, machine: int, setups: Setups) -> Ints:
+        members = self._on(machine)
+        nodes, size = np.append(members, self._count + machine), len(members)
+        is_arc = ~np.eye(size + 1, dtype=bool)
+        is_arc[size, size] = True
+        i, j = np.nonzero(is_arc)
+        table = np.diag(np.append(self._present[members] ^ 1, 0))
+        table[i, j] = self._new_pairs(nodes[i], nodes[j], (NEXT, NOT_NEXT))
+        for node, row, column in zip(nodes, table, table.T, strict=True):
+            for kind, choices in enumerate((row, column), 1):
+                self._groups.append((3 * node + kind, choices[choices != self._always + 1]))
+
+        i, j = np.nonzero(is_arc[:size, :size] & (setups.gap > self._least_gaps(machine, setups)))
+        distance = self._modes["duration"][members[i]] + setups.gap[i, j]
+        self._edges.append((members[i], members[j], table[i, j], distance))
+        i, j = np.nonzero(is_arc[:, :size] & (setups.wait > 0))
+        gates = self._modes["gate"][members[j]]
+        self._edges.append((gates, members[j], table[i, j], setups.wait[i, j]))
+        return table
+
+    def _describe_times(self, times: Records) -> None:
+        modes, first = np.repeat(self._modes, 2), self._plant.first_mode
+        side = np.arange(len(times)) & 1
+        times["a"] = times["b"] = np.arange(len(times)) >> 1
+        times["first_sibling"] = 2 * first[modes["task"]] + side
+        times["end_sibling"] = 2 * first[modes["task"] + 1]
+        times["duration"] = modes["duration"]
+        times["offset"] = modes["duration"] + modes["lag"] * (1 - side)
+        times["machine"] = np.repeat(self._machine, 2)
+        times["scope"], times["other_scope"] = np.repeat(self._present, 2), self._always
+
+    def _links(self, variables: Records) -> Records:
+        """Each edge says that b starts a distance after a does, and serves both directions."""
+        a, b, guard, forward = map(np.concatenate, zip(*self._edges, strict=True))
+        backward = forward - self._modes["duration"][a] + self._modes["duration"][b]
+        source, target = np.append(2 * a, 2 * b + 1), np.append(2 * b, 2 * a + 1)
+        guard, distance = np.tile(guard, 2), np.append(forward, backward)
+        owner, onward, extra = self._onward()
+
+        key = np.concatenate([source, guard, len(variables) + owner])
+        links = np.zeros(len(key), _LINK)
+        links["target"] = np.concatenate([target, target, onward])
+        links["partner"][: 2 * len(guard)] = np.append(guard, source)
+        links["distance"] = np.concatenate([distance, distance, extra])
+        first = starts_of_runs(np.bincount(key, minlength=len(variables) + self._always))
+        own = np.arange(len(variables))
+        variables["first_link"], variables["end_link"] = first[own], first[own + 1]
+        times = variables[: self._always]
+        shared = len(variables) + times["first_sibling"].astype(np.int64)
+        times["first_onward"], times["end_onward"] = first[shared], first[shared + 1]
+        return links[np.argsort(key, kind="stable")]
+
+    def _onward(self) -> tuple[Ints, Ints, Ints]:
+        """From the first sibling of a task's times to each mode of a task next to it."""
+        first, (earlier, later) = self._plant.first_mode, self._plant.precedences.T
+        sizes = np.diff(first)
+        ahead, back = ranges(first[later], sizes[later]), ranges(first[earlier], sizes[earlier])
+        owners = 2 * np.repeat(first[earlier], sizes[later])
+        owners = np.append(owners, 2 * np.repeat(first[later], sizes[earlier]) + 1)
+        extra = np.append(np.zeros_like(ahead), self._modes["lag"][back])
+        return owners, np.append(2 * ahead, 2 * back + 1), extra
+
+    def _stops(self, machines: Records) -> Small:
+        stops: list[tuple[int, int]] = []
+        for k, windows in self._plant.downtime.items():
+            if k < len(machines) - 1:
+                machines["first_stop"][k] = len(stops)
+                stops += windows
+                machines["end_stop"][k] = len(stops)
+        return np.array(stops, np.int64).reshape(-1, 2).clip(max=2 * MAX_TIME).astype(np.int32)
+
+    def _group_table(self, variables: Records) -> tuple[Records, Variables]:
+        groups = np.zeros(len(self._groups), _GROUP)
+        first = starts_of_runs(np.array([len(choices) for _, choices in self._groups]))
+        groups["first"], groups["end"] = first[:-1], first[1:]
+        variables["group"] = variables["other_group"] = -1
+        for index, (name, choices) in enumerate(self._groups):
+            groups["name"][index] = name
+            variables["other_group" if name % 3 == 2 else "group"][choices] = index
+        listed = [np.zeros(0, np.int64), *(choices for _, choices in self._groups)]
+        return groups, np.concatenate(listed).astype(np.uint32)
