@@ -41,19 +41,20 @@ def batch_delivery(data: sb.BatchDelivery) -> Number:
 
 def family_setups(data: sb.FamilySetups) -> Number:
     """A state has the jobs left, and the family of the last one done."""
-    kinds = Counter(zip(data.processing, data.due, data.family, strict=True))
+    weights = data.weight or [1] * data.num_jobs
+    kinds = Counter(zip(data.processing, data.due, data.family, weights, strict=True))
     table = list(kinds)
     layer: dict[Any, list[Label]] = {(tuple(kinds.values()), None): [(0, 0)]}
     for _ in data.processing:
         following = defaultdict(list)
         for (left, last), labels in layer.items():
             for kind, rest in _less_one(left):
-                processing, due, family = table[kind]
+                processing, due, family, weight = table[kind]
                 span = (data.initial_setup if last is None else data.setup[last])[
                     family
                 ] + processing
                 following[rest, family] += [
-                    (t + span, c + max(0, t + span - due)) for t, c in labels
+                    (t + span, c + weight * max(0, t + span - due)) for t, c in labels
                 ]
         layer = {state: _undominated(labels) for state, labels in following.items()}
     return min(cost for labels in layer.values() for _, cost in labels)

@@ -17,6 +17,8 @@ from shopbound.runtime.machine import free_memory
 from shopbound.runtime.scheduler import Steps, paced
 
 MOST_JOBS = 62
+TAG_BITS = 8
+"""A problem whose tags need no more may keep further jobs in the bits above them."""
 DONE, TAG, TIME, COST, PARENT, _NEXT, _BEATEN = range(7)
 """The columns of a label. Label 0 stands for none, and label 1 is the empty start."""
 BOUND, CEILING, FULL, _LABELS, _OPEN = range(5)
@@ -71,10 +73,11 @@ def subset_bound(
     search: Callable[[Any, _Paths], Search],
     data: Any,
     prover: Prover[Any],
+    most_jobs: int = MOST_JOBS,
 ) -> Steps:
-    """The Lagrangian bound, and then, up to 62 jobs, the search that its tables guide."""
+    """The Lagrangian bound, and then, up to so many jobs, the search that its tables guide."""
     paths = yield from relaxation.proved(data, prover)
-    if data.num_jobs <= MOST_JOBS:
+    if data.num_jobs <= most_jobs:
         yield from _best_first(search(data, paths), data.num_jobs, prover)
 
 
@@ -132,12 +135,19 @@ def expand_labels(
     """
     for _ in range(count):
         label = _take(frontier)
-        if label == EXHAUSTED or frontier.label[label, DONE] == (1 << jobs) - 1:
+        if label == EXHAUSTED or _is_complete(frontier.label[label], jobs):
             return label
         expand(guide, frontier, label, halt)
         if frontier.state[FULL]:
             break
     return UNFINISHED
+
+
+@inlined
+def _is_complete(label: Ints, jobs: int) -> bool:
+    if jobs > MOST_JOBS and label[TAG] >> TAG_BITS != (1 << jobs - MOST_JOBS) - 1:
+        return False
+    return label[DONE] == (1 << min(jobs, MOST_JOBS)) - 1
 
 
 @kernel

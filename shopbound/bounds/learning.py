@@ -20,10 +20,10 @@ from shopbound.runtime.control import Control
 from shopbound.runtime.scheduler import IDLE, Steps, paced
 
 _MOST_THREADS = 8
-_GROWTH = 4.0  # Each limit is chosen to take about so many times the conflicts of the last.
+_GROWTH = 3.0  # Each limit is chosen to take about so many times the conflicts of the last.
 _EASY = 100  # Conflicts that count as no effort.
 _PATIENCE = 4  # An attempt may take so many times its estimate, before it aims lower.
-_LAST_TRY = 0.6  # Of the remaining time, for the attempt after which no other would fit.
+_LAST_TRY = 0.7  # Of the remaining time, for the attempt after which no other would fit.
 _SMALL_GAP = 0.03
 
 
@@ -39,16 +39,20 @@ class _Pace:
     def __init__(self, span: Range[Any], control: Control) -> None:
         self._span, self._control = span, control
         self._refuted, self._effort = span.least - 1, float(_EASY)
-        self._slope = math.log(_GROWTH) / max(1.0, (span.most - span.least) / 8)
+        step = max(1.0, min(span.most - span.least, span.least / 10 + span.most / 20) / 16)
+        self._slope = math.log(_GROWTH) / step
         self._rate = math.inf  # Conflicts a second.
         self._began = self._time_left = self._patience = 0.0
 
     def next_limit(self) -> int:
+        """Go for the whole proof if that is near, and for a last bound if time is short."""
         least, most, remaining = self._span.least, self._span.most, self._control.remaining
         affordable = _LAST_TRY * self._rate * max(remaining, 1e-3)
         effort = _GROWTH * self._effort
-        if self._limit_for(_GROWTH * effort) >= most or (1 + _GROWTH) * effort > affordable:
-            effort = min(affordable, _GROWTH * effort)
+        if self._limit_for(min(2 * affordable, _GROWTH * effort)) >= most:
+            effort = min(2 * affordable, _GROWTH * effort)
+        elif _GROWTH * effort > affordable:
+            effort = min(affordable, 1.5 * effort)
         self._began, self._time_left = self._control.elapsed, remaining / 4
         self._patience = _PATIENCE * (effort + 10 * _EASY)
         return max(least, min(most, self._limit_for(effort)))
@@ -57,14 +61,15 @@ class _Pace:
         """The limit with which an attempt should go on."""
         limit, remaining = min(attempt.limit, self._span.most), self._control.remaining
         if attempt.conflicts > self._patience or remaining < self._time_left:
-            self._patience, self._time_left = 1.5 * self._patience, remaining / 2
-            return min(limit, (self._span.least + limit) // 2)
+            self._patience, self._time_left = 1.3 * self._patience, remaining / 2
+            return min(limit, (self._span.least + 2 * limit) // 3)
         return limit
 
     def note(self, refuted: Attempt) -> None:
+        """A steeper slope is believed at once, and a flatter one by degrees."""
         effort, step = refuted.conflicts + _EASY, max(1, refuted.limit - self._refuted)
-        slope = math.log(effort / self._effort) / step
-        self._slope = min(max((slope + self._slope) / 2, self._slope / 1.5), 4 * self._slope)
+        least = self._slope / (1.5 if refuted.conflicts < 10 * _EASY else 1.15)
+        self._slope = min(max(math.log(effort / self._effort) / step, least), 3 * self._slope)
         self._refuted, self._effort = refuted.limit, effort
         if refuted.conflicts > 10 * _EASY:
             self._rate = effort / max(self._control.elapsed - self._began, 1e-3)

@@ -19,6 +19,7 @@ _HEATS = 1.0, 8.0, 0.3, 3.0, 25.0
 _FINAL_HEAT = 0.03
 _MOVES_PER_PAIR = 60
 _MOST_MOVES = 500_000
+_MOST_GROWTH = 16
 _DOUBLE_MOVES = 0.15
 _ANY_COST = 1 << 62
 
@@ -50,6 +51,8 @@ def annealing_chains(
 ) -> list[Steps]:
     """An iteration is one geometric cooling; each goes on from the end of the one before.
 
+    After each turn through the heats, the coolings get twice as long.
+
     Parameters
     ----------
     typical_change
@@ -59,7 +62,7 @@ def annealing_chains(
     anneal
         A kernel that calls `metropolis` with the problem's move and cost.
     """
-    moves = min(_MOST_MOVES, _MOVES_PER_PAIR * (len(start) + 2) ** 2)
+    first_moves = min(_MOST_MOVES, _MOVES_PER_PAIR * (len(start) + 2) ** 2)
 
     def chain(index: int, rng: Stream) -> Steps:
         data, walk = new_data(), Walk(*np.tile(start, (3, 1)))
@@ -68,7 +71,8 @@ def annealing_chains(
             run.report(anneal(data, walk, batch, rng), lambda: solution(walk.best), index)
 
         advance(Batch(0, 0, 0.0, 0.0))
-        for heat in itertools.islice(itertools.cycle(_HEATS), run.iterations):
+        for number, heat in enumerate(itertools.islice(itertools.cycle(_HEATS), run.iterations)):
+            moves = first_moves * min(_MOST_GROWTH, 2 ** (number // len(_HEATS)))
             done, decay = 0, math.log(heat / _FINAL_HEAT) / moves
             for count in paced(moves, first=1 + 200_000 // len(start)):
                 advance(Batch(done, done + count, heat * typical_change, decay))

@@ -13,10 +13,10 @@ def draw(solution: SetupSequence) -> Figure:
     bars, late = [], []
     for job, setup, start, end, tardiness in solution.visits():
         row = data.family[job]
-        bar = Bar(row, start / data.scale, end / data.scale, row, data.job_label(job))
+        bar = Bar(row, start / data.time_scale, end / data.time_scale, row, data.job_label(job))
         bars.append(bar)
         if setup:
-            bars.append(Bar(row, (start - setup) / data.scale, bar.start, None))
+            bars.append(Bar(row, (start - setup) / data.time_scale, bar.start, None))
         if tardiness:
             late.append(bar)
     figure, axes = gantt([data.family_label(f) for f in range(data.num_families)], bars, "family")

@@ -72,11 +72,11 @@ def test_a_file_may_not_expand_without_end(proof, monkeypatch):
         sb.verify(SHOP, proof)
 
 
-def test_the_rules_of_the_job_shop_are_for_no_other_problem(proof):
-    flexible = sb.generate("flexible_shop")
-    rewrite(proof, fingerprint=flexible.fingerprint())
-    with pytest.raises(sb.CertificateError, match="flexible_shop has no proofs"):
-        sb.verify(flexible, proof)
+def test_a_problem_without_the_engine_takes_no_refutation(proof):
+    other = sb.generate("family_setups")
+    rewrite(proof, fingerprint=other.fingerprint())
+    with pytest.raises(sb.CertificateError, match="family_setups has no proofs"):
+        sb.verify(other, proof)
 
 
 @pytest.mark.parametrize(

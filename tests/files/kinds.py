@@ -174,7 +174,7 @@ TEXTS = {
     "flow-numbered-rows": Kind("3\n2\n1 15 27\n2 14 16\n3 19 13", FLOW),
     "fjs-with-transport": Kind("2 2 1.33\n2 2 1 5 2 8 1 2 7\n1 1 2 4\n0 3\n3 0", "follows the last.*fjs"),
     "two-bare-matrices": Kind("1 3\n5 7 9\n3 1 2", sb.JobShop([[(2, 5), (0, 7), (1, 9)]])),
-    "wtsds": Kind(CICIRELLO, one_machine([3, 4], due=[5, 0], weight=[1, 2], family=[[0], [1]], setup=[[[0, 8], [9, 0]]], initial_setup=[[6, 7]])),
+    "wtsds": Kind(CICIRELLO, sb.FamilySetups([3, 4], [5, 0], [0, 1], [[0, 8], [9, 0]], [6, 7], weight=[1, 2])),
     "negative-due-in-text": Kind("2\n9 6\n3 2\n-3 7", one_machine([9, 6], due=[-3, 7], weight=[3, 2]), {"machines": 1}),
     "hybrid-row-per-job": Kind("3\n2\n2 1\n15 27\n14 16\n19 13", HYBRID),
     "hybrid-row-per-stage": Kind("3 2\n2 1\n15 14 19\n27 16 13", HYBRID),

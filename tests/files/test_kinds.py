@@ -174,7 +174,7 @@ def test_the_public_files_need_no_option(data):
         "flexible/brandimarte": ("flexible_shop", "10 jobs, 6 machines, 55 operations"),
         "flexible/kacem": ("flexible_shop", "4 jobs, 5 machines, 12 operations"),
         "flowshop/naderi": ("flow_line", "50 jobs, 5 stages, 25 machines"),
-        "setups/wtsds": ("flexible_shop", "60 jobs, 1 machine, 60 operations"),
+        "setups/wtsds": ("family_setups", "60 jobs, 60 families"),
     }
     for folder, expected in folders.items():
         instance, doubts = read_with_doubts(min((data / folder).iterdir()))

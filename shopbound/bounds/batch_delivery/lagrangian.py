@@ -15,7 +15,7 @@ from shopbound.heuristics.batch_delivery.construction import greedy_plan
 from shopbound.instances.batch_delivery import BatchDelivery, DeliveryPlan
 from shopbound.runtime.compiled import Floats, Ints, kernel
 
-_MOST_WORK = 1.5e8
+_MOST_WORK = 6e8
 _MOST_STEPS = 10_000
 
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopbound.bounds.batch_delivery.lagrangian import BatchPaths
+from shopbound.bounds.batch_delivery.waiting import Waiting, rest_with, waiting_paths
 from shopbound.bounds.frontier import (
     CEILING,
     COST,
@@ -32,6 +33,7 @@ from shopbound.bounds.frontier import (
 from shopbound.heuristics.batch_delivery.arrays import Jobs
 from shopbound.instances.batch_delivery import BatchDelivery, DeliveryPlan
 from shopbound.runtime.compiled import Flags, Floats, Ints, halted, inlined, kernel
+from shopbound.runtime.lanes import lowest_bit
 
 
 class Guide(NamedTuple):
@@ -49,6 +51,8 @@ class Guide(NamedTuple):
     margin: float
     owned: Ints
     betters: Ints
+    waiting: Waiting
+    shortest_first: Ints
 
 
 def search(data: BatchDelivery, paths: BatchPaths) -> Search:
@@ -56,7 +60,10 @@ def search(data: BatchDelivery, paths: BatchPaths) -> Search:
     jobs, tables, price = paths.jobs, paths.tables, paths.price
     owned = np.array([sum(1 << job for job in members) for members in data.members], np.int64)
     relaxed = tables.steps, tables.slope, price, tables.rest, paths.margin(price)
-    return Search(_advance, Guide(jobs, *relaxed, owned, _betters(jobs)), 0, partial(_plan, data))
+    guide = Guide(
+        jobs, *relaxed, owned, _betters(jobs), waiting_paths(paths), np.argsort(tables.steps)
+    )
+    return Search(_advance, guide, 0, partial(_plan, data))
 
 
 def _betters(jobs: Jobs) -> Ints:
@@ -171,8 +178,8 @@ def _extend(
 def _remainder(guide: Guide, done: int, waiting: int) -> int:
     """A bound on the cost of all that is undelivered, from time 0 and without release dates.
 
-    Each waiting job is either dropped, or processed anew on a machine that starts that much
-    earlier. Both relax, so the better is taken.
+    Each waiting job either holds up its customer's next batch, or is processed anew on a machine
+    that starts that much earlier. Both relax, so the better is taken.
     """
     start, slope, price = 0, 0.0, 0.0
     for job in range(len(guide.price)):
@@ -181,11 +188,28 @@ def _remainder(guide: Guide, done: int, waiting: int) -> int:
         else:
             slope, price = slope + guide.slope[job], price + guide.price[job]
     now = start
-    best = guide.rest[start] + price - slope * now
-    for job in range(len(guide.price) if waiting else 0):
+    best = _held_up(guide, waiting, start, now) + price
+    for job in guide.shortest_first:
         if has(waiting, job):
             gain = guide.price[job] - guide.slope[job] * now
-            redone = guide.rest[start - guide.steps[job]] + price - slope * now + gain
+            redone = (
+                _held_up(guide, waiting ^ 1 << job, start - guide.steps[job], now) + price + gain
+            )
             if redone > best:
                 best, start, price = redone, start - guide.steps[job], price + gain
-    return math.ceil(max(0.0, best - guide.margin))
+                waiting ^= 1 << job
+    return math.ceil(max(0.0, best - slope * now - 4 * guide.margin))
+
+
+@inlined
+def _held_up(guide: Guide, waiting: int, start: int, now: int) -> float:
+    """The path on, and the waiting jobs' delay: a mean of cases in which all wait for one batch."""
+    total, mean, left = 0.0, 0.0, waiting
+    while left:
+        total, left = total + guide.slope[lowest_bit(left)], left & left - 1
+    if not total or not len(guide.waiting.weights):
+        return guide.rest[start]
+    while waiting:
+        job, waiting = lowest_bit(waiting), waiting & waiting - 1
+        mean += guide.slope[job] * rest_with(guide.waiting, guide.jobs.customer[job], total, start)
+    return max(guide.rest[start], mean / total - total * now)

@@ -1,20 +1,19 @@
 """Lower bounds and presolve for family setups."""
 
-from functools import partial
-
 from shopbound.bounds.base import AnytimeBound, QuickBound
 from shopbound.bounds.family_setups.lagrangian import JobPaths
 from shopbound.bounds.family_setups.positions import position_bound
 from shopbound.bounds.family_setups.starts import presolve
-from shopbound.bounds.family_setups.subsets import search
-from shopbound.bounds.frontier import subset_bound
+from shopbound.bounds.family_setups.subsets import searched_bound
+from shopbound.bounds.family_setups.urgent import urgent_bound
 
 __all__ = ["BOUNDS", "presolve"]
 
-_lagrangian, _subsets = JobPaths.lagrangian_bound, partial(subset_bound, JobPaths, search)
+_lagrangian = JobPaths.lagrangian_bound
 
 BOUNDS = (
     QuickBound("positions", position_bound, "each position's earliest end against the due dates"),
     AnytimeBound("lagrangian", _lagrangian, "a priced path of jobs through time", share=0),
-    AnytimeBound("subsets", _subsets, "lagrangian, then a search over sets of jobs", share=3),
+    AnytimeBound("subsets", searched_bound, "lagrangian, then a search over sets of jobs", share=3),
+    AnytimeBound("urgent", urgent_bound, "subsets, on the jobs that are due first", share=2),
 )

@@ -1,7 +1,8 @@
 """A bound from the earliest end of each position, matched with the due dates in order.
 
 The first k jobs take at least the k shortest times. They also come from at least so many families
-as it takes of the largest to hold k jobs, and each new family needs a setup.
+as it takes of the largest to hold k jobs, and each new family needs a setup. All jobs get
+the least weight.
 """
 
 from typing import NamedTuple
@@ -56,6 +57,7 @@ def remainder(jobs: Jobs, ranks: Ranks, time: int, last: int) -> int:
     _count_families(jobs, ranks, last)
     at_start = last == len(ranks.tally)
     room = 0 if at_start else ranks.tally[last]
+    least_rate = 1 << 62
     bound = opened = next_entry = next_due = 0
     for job in ranks.by_duration:
         if not ranks.left[job]:
@@ -70,9 +72,10 @@ def remainder(jobs: Jobs, ranks: Ranks, time: int, last: int) -> int:
             room, opened = ranks.sizes[opened], opened + 1
         while not ranks.left[ranks.by_due[next_due]]:
             next_due += 1
+        least_rate = min(least_rate, jobs.rate[job])
         time, room = time + jobs.duration[job], room - 1
         bound, next_due = bound + max(0, time - jobs.due[ranks.by_due[next_due]]), next_due + 1
-    return bound
+    return bound * least_rate
 
 
 @inlined

@@ -25,7 +25,7 @@ def presolve(
     """Rule out each start that lifts the Lagrangian bound above the cutoff."""
     if cutoff is None or cutoff >= data.worst_cost:
         return Starts()
-    paths = JobPaths(data)
+    paths = JobPaths(data, is_ordered=False)
     if paths.refutes(cutoff, control, seconds):
         return None
     if not paths.is_exact:

@@ -32,11 +32,11 @@ class _Nodes(NamedTuple):
 class Sequencer:
     """Fill ``groups``, call `begin`, then `resume` until that returns ``EXHAUSTED``."""
 
-    def __init__(self, sets: Toolsets, groups: int) -> None:
+    def __init__(self, sets: Toolsets, groups: int, memory: int = _MEMORY_WORDS) -> None:
         jobs, words = sets.bits.shape
         self.groups, self._sets = new_groups(sets, groups), sets
         width = sets.capacity * words
-        remembered = min(jobs + 4, max(1, _MEMORY_WORDS // (width + 6)).bit_length() - 1)
+        remembered = min(jobs + 4, max(1, memory // (width + 6)).bit_length() - 1)
         self._path, self._seen = (
             _Nodes(
                 np.zeros((count, 6), np.int64), np.zeros((count, sets.capacity, words), np.int64)
@@ -53,10 +53,17 @@ class Sequencer:
         self._path.facts[0] = 0
         self._depth, self._search = 0, self._search + 1
 
-    def resume(self, budget: int) -> int:
-        """Search for some milliseconds. The budget must not rise between calls."""
+    def resume(self, budget: int, is_mirrored: bool = False) -> int:
+        """Search for some milliseconds. The budget must not rise between calls.
+
+        A single group whose price is its switches ``is_mirrored``: it costs the same backwards.
+        So its first half may as well be the cheaper one, and take at most half of the budget.
+        """
+        half = int(self.groups.size[0] + 1) // 2 * is_mirrored
         state = self._sets, self.groups, self._path, self._seen, self._scratch
-        outcome, self._depth = _explore(*state, self._search, self._depth, budget, self._steps)
+        outcome, self._depth = _explore(
+            *state, self._search, self._depth, budget, half, self._steps
+        )
         return outcome
 
     def found(self) -> tuple[list[list[int]], list[int]]:
@@ -82,6 +89,7 @@ def _explore(
     search: int,
     depth: int,
     budget: int,
+    half: int,
     steps: int,
 ) -> tuple[int, int]:
     for _ in range(steps):
@@ -98,6 +106,8 @@ def _explore(
         elif child[_GROUP] == len(groups.size):
             if child[_PAID] <= budget:
                 return FOUND, depth
+        elif depth < half and 2 * groups.price[0, child[_LOADS]] > budget:
+            continue
         elif _bound(sets, groups, child, path.slots[depth + 1], scratch) <= budget:
             normalise(path.slots[depth + 1], child[_BLANKS], scratch[1])
             if _is_new(seen, search, child, path.slots[depth + 1]):

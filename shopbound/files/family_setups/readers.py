@@ -1,4 +1,4 @@
-"""The two text layouts of setup benchmarks: that of Rubin and Ragatz, and ``Key: value`` lines."""
+"""The text layouts of setup benchmarks, among them that of Rubin and Ragatz."""
 
 import json
 import re
@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from shopbound.errors import InputError
+from shopbound.files.family_setups.cicirello import read_cicirello, score_cicirello
 from shopbound.files.text import Line, Text
 from shopbound.instances.base import Layout
 from shopbound.instances.family_setups.instance import FamilySetups
@@ -97,4 +98,5 @@ def _score_key_value(text: Text) -> int:
 LAYOUTS = (
     Layout("rubin_ragatz", _score_rubin_ragatz, read_rubin_ragatz),
     Layout("key_value", _score_key_value, read_key_value),
+    Layout("cicirello", score_cicirello, read_cicirello),
 )

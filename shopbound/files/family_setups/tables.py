@@ -23,6 +23,7 @@ def _read_data(book: Book) -> FamilySetups:
         [row.number("initial_setup", default=0) for row in listed] or None,
         job_names=Names.listed("job", rows).stored,
         family_names=families.stored,
+        weight=[row.number("weight", default=1) for row in rows],
     )
 
 
@@ -40,9 +41,10 @@ def _setups(rows: list[Row], families: Names) -> list[list[Number]]:
 
 def _write_data(data: FamilySetups) -> Sheets:
     jobs, name = map(data.job_label, range(data.num_jobs)), data.family_label
+    weights = data.weight or [None] * data.num_jobs
     pairs = permutations(range(data.num_families), 2)
     return {
-        "jobs": zip(jobs, map(name, data.family), data.processing, data.due, strict=True),
+        "jobs": zip(jobs, map(name, data.family), data.processing, data.due, weights, strict=True),
         "setups": [(name(a), name(b), data.setup[a][b]) for a, b in pairs],
         "families": [(name(family), setup) for family, setup in enumerate(data.initial_setup)],
     }
@@ -50,7 +52,7 @@ def _write_data(data: FamilySetups) -> Sheets:
 
 INSTANCE_FORM = InstanceForm(
     {
-        "jobs": Columns(("job", "family", "processing", "due")),
+        "jobs": Columns(("job", "family", "processing", "due"), ("weight",)),
         "setups": Columns(("from", "to", "setup")),
         "families": Columns(("family",), ("initial_setup",)),
     },

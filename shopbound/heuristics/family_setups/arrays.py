@@ -17,10 +17,11 @@ class Jobs(NamedTuple):
     due: Ints
     family: Ints
     change: Ints
+    rate: Ints
 
 
 def job_arrays(data: FamilySetups) -> Jobs:
-    columns = data.duration, data.due_tick, data.family, data.change
+    columns = data.duration, data.due_tick, data.family, data.change, data.rate
     return Jobs(*(np.array(values, np.int64) for values in columns))
 
 
@@ -31,15 +32,15 @@ def tardiness(jobs: Jobs, order: Ints, limit: int) -> int:
     last = len(jobs.change) - 1
     for job in order:
         time += jobs.change[last, jobs.family[job]] + jobs.duration[job]
-        cost, last = cost + max(0, time - jobs.due[job]), jobs.family[job]
+        cost, last = cost + jobs.rate[job] * max(0, time - jobs.due[job]), jobs.family[job]
         if cost > limit:
             break
     return cost
 
 
 def cost_of(solution: SetupSequence) -> int:
-    """The tardiness in ticks."""
-    return sum(visit.tardiness for visit in solution.visits())
+    """The cost of a sequence."""
+    return sum(solution.instance.rate[visit.job] * visit.tardiness for visit in solution.visits())
 
 
 def greedy_sequence(data: FamilySetups) -> SetupSequence:

@@ -8,7 +8,7 @@ from shopbound.instances.values import Number
 
 
 def check_sequence(data: FamilySetups, solution: SetupSequence) -> Number:
-    """The total tardiness of a sequence that holds every job once, in O(n)."""
+    """The weighted tardiness of a sequence that holds every job once, in O(n)."""
     violations = list(cover_violations(data, solution.sequence, "the sequence"))
     if violations:
         raise InvalidSolutionError(violations)
@@ -17,6 +17,6 @@ def check_sequence(data: FamilySetups, solution: SetupSequence) -> Number:
     setups = data.initial_setup
     for job in solution.sequence:
         time += setups[data.family[job]] + data.processing[job]
-        tardiness += max(0, time - data.due[job])
+        tardiness += max(0, time - data.due[job]) * (data.weight[job] if data.weight else 1)
         setups = data.setup[data.family[job]]
     return tardiness

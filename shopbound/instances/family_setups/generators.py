@@ -49,7 +49,7 @@ def generate(
 
 
 def tiny(seed: int) -> FamilySetups:
-    """An instance to enumerate. Many break the triangle inequality; some have zeros or decimals."""
+    """An instance to enumerate. Many break the triangle inequality; some have zeros or weights."""
     rng = random.Random(seed)
     jobs, families = rng.choice([1, 2, 3, 4, 4, 5, 5, 5, 5]), rng.choice([1, 2, 3, 3, 3, 4])
     unit, least = Fraction(rng.choice([4, 4, 4, 4, 12, 1]), 4), rng.choice([0, 1, 1])
@@ -61,4 +61,5 @@ def tiny(seed: int) -> FamilySetups:
         [[rng.choice(setups) * (f != g) for g in range(families)] for f in range(families)],
         rng.choices(setups, k=families) if rng.random() < 0.5 else None,
         f"tiny-{seed}",
+        weight=rng.choices([0, 1, 1, 2, 5, Fraction(3, 2)], k=jobs) if seed % 3 == 2 else None,
     )

@@ -1,6 +1,7 @@
 """Family-setup data."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -35,12 +36,14 @@ class FamilySetups(SingleMachine):
         For each family, the setup if it comes first; by default none.
     job_names, family_names
         Labels for tables and charts.
+    weight
+        For each job, what a unit of its tardiness costs; by default 1.
 
     Attributes
     ----------
     duration, due_tick, change
-        Processing times, due dates and setups in ticks of ``1 / scale``. ``change[START]`` has the
-        initial setups.
+        Processing times, due dates and setups in ticks of ``1 / time_scale``. ``change[START]``
+        has the initial setups.
     longest_stay
         For each job, its duration plus the longest setup that can precede it.
     members
@@ -54,6 +57,7 @@ class FamilySetups(SingleMachine):
 
     problem = "family_setups"
     objective_name = "total tardiness"
+    weight: tuple[Number, ...] | None = None
 
     def __init__(
         self,
@@ -66,6 +70,7 @@ class FamilySetups(SingleMachine):
         *,
         job_names: Iterable[str] | None = None,
         family_names: Iterable[str] | None = None,
+        weight: Iterable[Any] | None = None,
     ) -> None:
         super().__init__(processing, name, job_names)
         self.due = self._numbers(due, "due", least=None)
@@ -78,17 +83,31 @@ class FamilySetups(SingleMachine):
         self.members = members_of(self.family, count)
 
         rows = [self.processing, self.due, *self.setup, self.initial_setup]
-        self.scale = common_scale(chain(*rows))
-        ticks = tuple(tuple(int(time * self.scale) for time in row) for row in rows)
+        if weight is not None and set(weights := self._numbers(weight, "weight")) != {1}:
+            self.weight, self.objective_name = weights, "weighted tardiness"
+        self.scale = common_scale(chain(*rows)) * common_scale(self.weight or ())
+        ticks = tuple(tuple(int(time * self.time_scale) for time in row) for row in rows)
         self.duration, self.due_tick, self.change = ticks[0], ticks[1], ticks[2:]
         longest = [max(column) for column in zip(*self.change, strict=True)]
         self.longest_stay = tuple(
             time + longest[f] for time, f in zip(self.duration, self.family, strict=True)
         )
         self.horizon = sum(self.longest_stay)
-        self.worst_cost = self.num_jobs * (self.horizon - min(0, *self.due_tick))
+        self.worst_cost = max(1, sum(self.rate)) * (self.horizon - min(0, *self.due_tick))
         require_in_range(self.worst_cost, "the largest possible tardiness", self.scale)
-        require_in_range(max(*self.due_tick, *longest), "a due date or a setup", self.scale)
+        require_in_range(max(*self.due_tick, *longest), "a due date or a setup", self.time_scale)
+        require_in_range(max(self.rate), "a weight", self.scale // self.time_scale)
+
+    @cached_property
+    def time_scale(self) -> int:
+        """The ticks in a unit of time."""
+        return self.scale // common_scale(self.weight or ())
+
+    @cached_property
+    def rate(self) -> tuple[int, ...]:
+        """For each job, the cost of a tick of tardiness."""
+        factor = self.scale // self.time_scale
+        return tuple(int(weight * factor) for weight in self.weight or [1] * self.num_jobs)
 
     def fields(self) -> dict[str, Any]:
         return {
@@ -99,6 +118,7 @@ class FamilySetups(SingleMachine):
             "initial_setup": self.initial_setup if any(self.initial_setup) else None,
             "job_names": self.job_names,
             "family_names": self.family_names,
+            **({"weight": self.weight} if self.weight else {}),
         }
 
     def dimensions(self) -> str:

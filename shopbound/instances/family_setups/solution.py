@@ -46,7 +46,7 @@ class SetupSequence(Solution):
         return {"sequence": self.sequence}
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per job: job, family, due, the setup before it, start, end and tardiness."""
+        """A row per job: job, family, due, its setup, start, end, tardiness, and any weight."""
         import pandas as pd
 
         data = self.instance
@@ -55,8 +55,11 @@ class SetupSequence(Solution):
                 data.job_label(job),
                 data.family_label(data.family[job]),
                 tabular(data.due[job]),
-                *(tabular(unscaled(time, data.scale)) for time in ticks),
+                *(tabular(unscaled(time, data.time_scale)) for time in ticks),
             )
             for job, *ticks in self.visits()
         ]
-        return pd.DataFrame(rows, columns=["job", "family", "due", *Visit._fields[1:]])
+        frame = pd.DataFrame(rows, columns=["job", "family", "due", *Visit._fields[1:]])
+        if data.weight:
+            frame["weight"] = [tabular(data.weight[job]) for job in self.sequence]
+        return frame

@@ -53,12 +53,19 @@ def add_setups(m: Model, data: FamilySetups) -> None:
         return holds(g, k) + holds(f, k - 1) - m.change[f, g, k] <= 1
 
 
-@part(lambda data, _: Size(2 * data.num_jobs, 2 * data.num_jobs, 2 * data.num_jobs**2))
+def _tardiness_size(data: FamilySetups, _: Scope) -> Size:
+    jobs, shares = data.num_jobs, data.num_jobs**2 if data.weight else 0
+    return Size(2 * jobs + shares, 2 * jobs + shares, 2 * jobs**2 + 3 * shares)
+
+
+@part(_tardiness_size)
 def add_tardiness(m: Model, data: FamilySetups) -> None:
     """The end and the tardiness of each position (A.1, A.6-A.8)."""
     m.end = pyo.Var(m.POSITIONS, domain=pyo.NonNegativeReals)
     m.tardiness = pyo.Var(m.POSITIONS, domain=pyo.NonNegativeReals)
-    add_objective(m, data, pyo.quicksum(m.tardiness.values()))
+    add_objective(
+        m, data, _weighted(m, data) if data.weight else pyo.quicksum(m.tardiness.values())
+    )
 
     @m.Constraint(m.POSITIONS)
     def ends_in_turn(m: Model, k: int) -> Any:
@@ -72,12 +79,31 @@ def add_tardiness(m: Model, data: FamilySetups) -> None:
         return m.end[k] - due <= m.tardiness[k]
 
 
+def _weighted(m: Model, data: FamilySetups) -> Any:
+    """The paper has no weights. A position's tardiness is passed on to the job that is there."""
+    m.share = pyo.Var(m.JOBS, m.POSITIONS, domain=pyo.NonNegativeReals)
+
+    @m.Constraint(m.POSITIONS)
+    def passed_on(m: Model, k: int) -> Any:
+        return pyo.quicksum(m.share[j, k] for j in m.JOBS) == m.tardiness[k]
+
+    @m.Constraint(m.JOBS, m.POSITIONS)
+    def only_if_there(m: Model, j: int, k: int) -> Any:
+        return m.share[j, k] <= max(0, data.horizon - data.due_tick[j]) * m.at[j, k]
+
+    return pyo.quicksum(data.rate[j] * share for (j, _), share in m.share.items())
+
+
 def _encode(m: Model, data: FamilySetups, solution: SetupSequence) -> None:
     m.at.set_values(dict.fromkeys(m.at, 0))
     m.change.set_values(dict.fromkeys(m.change, 0))
     last = START
+    if data.weight:
+        m.share.set_values(dict.fromkeys(m.share, 0))
     for k, visit in enumerate(solution.visits()):
         m.at[visit.job, k], m.end[k], m.tardiness[k] = 1, visit.end, visit.tardiness
+        if data.weight:
+            m.share[visit.job, k] = visit.tardiness
         if data.family[visit.job] != last:
             m.change[last, data.family[visit.job], k] = 1
         last = data.family[visit.job]

@@ -29,9 +29,13 @@ class Network:
         cutoff = cost_of(greedy_sequence(data)) if scope.cutoff is None else max(0, scope.cutoff)
         self.horizon = _latest_end(data, cutoff)
         self.starts: Sequence[range | frozenset[int]] = [
-            range(0, min(self.horizon, due + cutoff) - duration + 1, step)
+            range(
+                0,
+                min(self.horizon, due + cutoff // rate if rate else self.horizon) - duration + 1,
+                step,
+            )
             for step in [tick_divisor(data)]
-            for due, duration in zip(data.due_tick, data.duration, strict=True)
+            for due, duration, rate in zip(data.due_tick, data.duration, data.rate, strict=True)
         ]
         if scope.reductions is not None and scope.reductions.ticks is not None:
             self.starts = [
@@ -84,8 +88,9 @@ def _latest_end(data: FamilySetups, cutoff: int) -> int:
     """No sequence within the cutoff ends later: the last few jobs would be too late."""
     earlier_by = list(accumulate(sorted(data.longest_stay, reverse=True), initial=0))
     slack = list(map(sum, zip(earlier_by, sorted(data.due_tick, reverse=True), strict=False)))
+    least_rate = min(data.rate)
 
     def least_tardiness(end: int) -> int:
-        return sum(max(0, end - allowed) for allowed in slack)
+        return least_rate * sum(max(0, end - allowed) for allowed in slack)
 
     return bisect_right(range(1, data.horizon + 1), cutoff, key=least_tardiness)

@@ -70,8 +70,8 @@ def add_jobs(m: Model, data: FamilySetups) -> None:
     for (job, moment), run in m.run.items():
         runs[job].append(run)
         late = moment // m.network.parts + data.duration[job] - data.due_tick[job]
-        if late > 0:
-            costs.append(late * run)
+        if late > 0 and data.rate[job]:
+            costs.append(data.rate[job] * late * run)
     add_objective(m, data, pyo.quicksum(costs or [m.nothing]))
 
     @m.Constraint(m.JOBS)

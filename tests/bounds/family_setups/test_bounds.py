@@ -3,6 +3,7 @@ import random
 import pytest
 
 import shopbound as sb
+from benchmarks.net import dynamic_programs
 from shopbound.bounds.family_setups import lagrangian, presolve
 from shopbound.instances.family_setups import DEFINITION, FamilySetups
 from shopbound.runtime.control import Control
@@ -20,7 +21,9 @@ def plain_optimum(data):
             for job in left:
                 end = time + setups[data.family[job]] + data.processing[job]
                 state = left - {job}, data.setup[data.family[job]], end
-                total = cost + max(0, end - data.due[job])
+                total = cost + max(0, end - data.due[job]) * (
+                    data.weight[job] if data.weight else 1
+                )
                 following[state] = min(total, following.get(state, total))
         layer = following
     return min(layer.values())
@@ -35,6 +38,7 @@ def awkward(seed, stretch):
         [rng.randrange(families) for _ in range(8)],
         [[rng.choice(setups) * (f != g) for g in range(families)] for f in range(families)],
         rng.choices(setups, k=families),
+        weight=rng.choices([0, 2, 2, 2, 2, 3], k=8) if seed % 3 == 2 else None,
     )
 
 
@@ -52,6 +56,14 @@ def test_the_search_agrees_with_plain_dynamic_programming(stretch, steps, monkey
         optimum = plain_optimum(data)
         assert_proved(sb.bound(data, "subsets", None), optimum)
         assert sb.bound(data, "positions").bound <= optimum
+        assert sb.bound(data, "lagrangian", None).bound <= optimum
+        assert sb.bound(data, "urgent", None).bound <= optimum
+
+
+def test_a_job_that_is_left_out_may_have_shortened_a_setup():
+    setup = [[0, 50, 1], [50, 0, 50], [50, 1, 0]]
+    data = FamilySetups([2, 2, 1], [2, 5, 99], [0, 1, 2], setup)
+    assert sb.bound(data, "urgent").bound == sb.solve(data).objective == 2
 
 
 def test_presolve_keeps_every_sequence_within_the_cutoff_and_drops_starts():
@@ -75,3 +87,10 @@ def test_twenty_jobs_are_proved():
 def test_the_optima_of_rubin_and_ragatz(data, number, optimum):
     instance = sb.read(data / "setups" / "rubin_ragatz" / f"PROB{number}.TXT")
     assert_proved(sb.bound(instance, "subsets", None), optimum)
+
+
+def test_the_search_takes_more_jobs_than_one_word_holds():
+    kinds = [(3, 40, 0), (5, 150, 1), (2, 90, 2)]
+    processing, due, family = zip(*(kinds[job % 3] for job in range(75)), strict=True)
+    data = FamilySetups(processing, due, family, [[0, 9, 4], [7, 0, 30], [20, 5, 0]])
+    assert_proved(sb.bound(data, "subsets", None), dynamic_programs.family_setups(data))

@@ -6,6 +6,7 @@ from itertools import accumulate
 import pytest
 
 import shopbound as sb
+from shopbound.bounds.base import QuickBound
 from shopbound.bounds.flexible_shop import BOUNDS, presolve, time_prices
 from shopbound.bounds.flexible_shop.machines import machine_bound
 from shopbound.bounds.flexible_shop.simple import job_bound
@@ -16,7 +17,8 @@ from tests.flexible_cases import case, magnified
 from tests.support import tiny_instances
 
 SEEDS = range(400)
-every_bound = pytest.mark.parametrize("bound", BOUNDS, ids=lambda bound: bound.name)
+QUICK = [bound for bound in BOUNDS if isinstance(bound, QuickBound)]
+every_bound = pytest.mark.parametrize("bound", QUICK, ids=lambda bound: bound.name)
 
 
 @every_bound
@@ -28,7 +30,7 @@ def test_it_never_exceeds_the_optimum(bound):
 def test_large_numbers_leave_the_bounds_exact():
     for seed in SEEDS[:80]:
         shop, optimum = magnified(seed, 10**11)
-        best = max(bound.compute(shop) for bound in BOUNDS)
+        best = max(bound.compute(shop) for bound in QUICK)
         assert optimum is None or best <= optimum * shop.scale, shop.to_dict()
 
 

@@ -8,6 +8,7 @@ import pytest
 import shopbound as sb
 from shopbound.heuristics.tool_switching.ktns import count_loads, new_loading
 from shopbound.heuristics.tool_switching.toolsets import toolsets
+from shopbound.instances.problems import enumerated_optimum
 from shopbound.instances.tool_switching import ToolSwitching
 from tests.support import assert_proved, tiny_instances
 
@@ -32,3 +33,10 @@ def test_subsets_agrees_with_all_orders_of_seven_jobs(tools, capacity, most):
 def test_the_spanning_tree_counts_reloads_that_the_tool_bound_misses():
     triangle = ToolSwitching([[0, 1], [1, 2], [0, 2]], 2)
     assert [sb.bound(triangle, name).bound for name in ("tools", "spanning_tree")] == [1, 2]
+
+
+def test_the_exact_search_needs_no_good_order(monkeypatch):
+    monkeypatch.setattr("shopbound.bounds.tool_switching.subsets.cooling", lambda *_: [])
+    for seed in range(25):
+        instance = sb.generate("tool_switching", jobs=6 + seed % 2, seed=seed)
+        assert_proved(sb.bound(instance, "subsets", None), enumerated_optimum(instance))
