@@ -29,6 +29,7 @@ nav:
       - api.md
   - Development:
       - architecture.md
+      - engine.md
       - extending.md
       - development.md
 

@@ -59,12 +59,20 @@ def generated() -> Cases:
     ]
 
 
+def small() -> Cases:
+    return [
+        (f"plain-{jobs}", sb.generate("flexible_shop", jobs=jobs, seed=jobs), None)
+        for jobs in (10, 20, 25, 30)
+    ]
+
+
 SETS: dict[str, Callable[[], Cases]] = {
     "brandimarte": lambda: published(*(f"brandimarte/mk{number:02}" for number in range(1, 16))),
     "dauzere": lambda: published(*(f"dauzere/{number:02}a" for number in range(1, 19))),
     "hurink": lambda: published(*(name for name in sb.list_instances() if "hurink" in name)),
     "tardiness": tardiness,
     "generated": generated,
+    "small": small,
 }
 
 

@@ -20,7 +20,9 @@ SETS = {
 _SHIFT = 0.1
 
 
-def _rows(shops: list[Any], python: str | None, time_limit: float) -> Iterator[dict[str, Any]]:
+def _rows(
+    shops: list[Any], python: str | None, time_limit: float, peers: list[int]
+) -> Iterator[dict[str, Any]]:
     with peer(python, Path(__file__).with_name("job_shop_peer.py")) as ask:
 
         def theirs(shop: sb.JobShop, workers: int) -> dict[str, Any]:
@@ -37,7 +39,7 @@ def _rows(shops: list[Any], python: str | None, time_limit: float) -> Iterator[d
         for shop in shops:
             known = {"instance": shop.name, "best_known": sb.best_known(shop).upper}
             yield {**known, "method": "shopbound", **ours(shop)}
-            for workers in (2, 8):
+            for workers in peers:
                 yield {**known, "method": f"cp-sat {workers}", **theirs(shop, workers)}
 
 
@@ -53,6 +55,7 @@ def summarise(rows: pd.DataFrame) -> None:
     print(rows.groupby("method").agg(measures).round(2))
     print(rows.groupby(["family", "method"]).agg(measures).round(2))
     seconds = rows[rows.proved].pivot(index="instance", columns="method", values="seconds")
+    print("bounds above a best known makespan:", int((rows.bound > rows.best_known).sum()))
     seconds["the quicker cp-sat"] = seconds.filter(like="cp-sat").min(axis=1)
     for other in seconds.columns.drop("shopbound"):
         both = seconds[["shopbound", other]].dropna()
@@ -60,7 +63,6 @@ def summarise(rows: pd.DataFrame) -> None:
         print(
             f"{len(both)} proved with {other}: {ours:.3f} s against {theirs:.3f} s (shifted mean)"
         )
-    print("bounds above a best known makespan:", int((rows.bound > rows.best_known).sum()))
 
 
 def main() -> None:
@@ -68,8 +70,11 @@ def main() -> None:
     parser.add_argument("--peer-python", help="by default, the peer is set up in .venv-peer")
     parser.add_argument("--set", choices=SETS, default="table7")
     parser.add_argument("--time-limit", type=float, default=20)
+    parser.add_argument("--workers", type=int, nargs="*", default=[2, 8], help="of each peer run")
     arguments = parser.parse_args()
-    rows = _rows(resolve(SETS[arguments.set]), arguments.peer_python, arguments.time_limit)
+    rows = _rows(
+        resolve(SETS[arguments.set]), arguments.peer_python, arguments.time_limit, arguments.workers
+    )
     summarise(record(f"job_shop_solve_{arguments.set}", rows))
 
 

@@ -46,10 +46,13 @@ def rows(problems: list[str], folder: str, repeats: int) -> Iterator[dict[str, A
         yield {"problem": problem, "imports": imports, "solve": ours, "ratio": ours / imports}
 
 
-def cold_rows(problems: list[str], folder: str) -> Iterator[dict[str, Any]]:
+def cold_rows(problems: list[str], folder: str, compiles: bool) -> Iterator[dict[str, Any]]:
     for problem in problems:
         os.environ["NUMBA_CACHE_DIR"] = str(cache := Path(folder, problem))
         first = seconds(*PROGRAM, "solve", instance_file(folder, problem, 5))
+        if not compiles:
+            yield {"problem": problem, "first answer": first}
+            continue
         compiling = seconds(*PROGRAM, "compile", problem)
         compiled = set(cache.glob("*/*.nbc"))
         seconds(*PROGRAM, "solve", instance_file(folder, problem, 25), "--time-limit", "2")
@@ -62,10 +65,11 @@ def main() -> None:
     parser.add_argument("problems", nargs="*", default=sb.list_problems())
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--cold", action="store_true")
+    parser.add_argument("--first-only", action="store_true", help="with --cold, compile no more")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if given.cold:
-            record("start_up_cold", cold_rows(given.problems, folder))
+            record("start_up_cold", cold_rows(given.problems, folder, not given.first_only))
             return
         table = record("start_up", rows(given.problems, folder, given.repeats))
     print(f"a solve takes {table.ratio.min():.2f} to {table.ratio.max():.2f} times the imports")

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import shopbound as sb
+from shopbound import catalog
 from shopbound.instances.problems import definition, enumerated_optimum
 
 ROOT = Path(__file__).parents[1]
@@ -76,3 +77,8 @@ def irregular_shop(seed, jobs, machines):
     return sb.JobShop(
         [[(rng.randrange(machines), rng.randint(0, 20)) for _ in range(n)] for n in steps]
     )
+
+
+def engine_of(instance):
+    """The name of the bound that runs the learning engine."""
+    return catalog.entry(instance).certifier.anytime

@@ -85,7 +85,7 @@ class _Campaign:
         self.threads = min(prover.threads, _MOST_THREADS)
         self._translate, self._instance, self._prover = translate, instance, prover
         self._attempt: Attempt | None = None
-        self._lock, self._is_over = threading.Lock(), False
+        self._lock, self._is_over, self._puts_off_loads = threading.Lock(), False, True
 
     @cached_property
     def _span(self) -> Range[Any]:
@@ -122,17 +122,27 @@ class _Campaign:
             yield None
 
     def _lead(self) -> Attempt | None:
-        span, wants_proof = self._span, self._prover.certify is not None
+        span = self._span
         with self._lock:
             if span.plant is None or span.least > span.most:
                 self._is_over, self._attempt = True, None
             elif self._attempt is None or self._attempt.limit < span.least:
-                self._attempt = Attempt(self._pace.next_limit(), self.threads, wants_proof)
+                self._attempt = self._new_attempt(self._pace.next_limit())
+            elif self._puts_off_loads and self._attempt.conflicts > _EASY:
+                self._puts_off_loads = False
+                if span.plant.setups or len(span.plant.modes) >= len(span.plant.first_mode):
+                    self._attempt = self._new_attempt(self._attempt.limit)
             elif (limit := self._pace.lowered(self._attempt)) < self._attempt.limit:
-                if wants_proof:  # A proof has one limit.
-                    self._attempt = Attempt(limit, self.threads, wants_proof)
+                if self._attempt.wants_proof:  # A proof has one limit.
+                    self._attempt = self._new_attempt(limit)
                 self._attempt.limit = limit
             return self._attempt
+
+    def _new_attempt(self, limit: int) -> Attempt:
+        """The LPs of the loads take longer than an easy proof, so they wait for a hard one."""
+        attempt = Attempt(limit, self.threads, wants_proof=self._prover.certify is not None)
+        attempt.multipliers = [] if self._puts_off_loads else None
+        return attempt
 
     def _join(self) -> Attempt | None:
         """Further threads are left to the search for solutions until that has stalled."""

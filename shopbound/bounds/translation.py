@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from shopbound.bounds.base import Prover
 from shopbound.engine.engine import Engine, Verdict
-from shopbound.engine.layout import fits
+from shopbound.engine.limits import WIDE, fits, tick_type
 from shopbound.engine.plant import Plan, Plant, Setups
 from shopbound.runtime.control import Control
 
@@ -75,8 +75,9 @@ class Range(Generic[S]):
             prover.prove(translation.least())
         self.plant, upper = translation.plant(), prover.board.upper
         self._reachable = translation.most() if upper is None else upper
-        if self.plant is not None and not fits(self.plant, self.most):
-            self.plant = None
+        if self.plant is not None:
+            is_unprovable = prover.certify is not None and tick_type(self.plant) == WIDE
+            self.plant = self.plant if fits(self.plant, self.most) and not is_unprovable else None
 
     @property
     def least(self) -> int:

@@ -12,7 +12,7 @@ from shopbound.engine.branching import Agenda, reward
 from shopbound.engine.budgets import Budgets
 from shopbound.engine.explanation import explain, put
 from shopbound.engine.layout import Records, Small
-from shopbound.engine.nogoods import LITERAL, Nogoods
+from shopbound.engine.nogoods import Nogoods, new_literals
 from shopbound.engine.state import DECIDED, LEARNED, SPENT, State, always, event_of
 from shopbound.runtime.compiled import inlined, kernel
 
@@ -52,12 +52,12 @@ _COUNTERS = np.dtype([(name, "i8") for name in ("conflicts", "size", "glue", "le
 def new_analysis(state: State, wants_proof: bool) -> Analysis:
     variables, events = len(state.bound), len(state.trail)
     return Analysis(
-        nogood=np.zeros(variables, LITERAL),
-        reasons=np.zeros(3 * variables, LITERAL),
+        nogood=new_literals(state, variables),
+        reasons=new_literals(state, 3 * variables),
         on_level=np.zeros(variables + 10_000, np.int32),
         strongest=np.full(variables, -1, np.int32),
         kept=np.zeros(events, np.int32),
-        visited=np.zeros(events, np.int32),
+        visited=np.zeros(events, state.bound.dtype),
         explained=np.zeros(wants_proof * (events + 2 * _PROOF_STEPS * variables), np.int32),
         at=np.zeros(1, _COUNTERS),
     )

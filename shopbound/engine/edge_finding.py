@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from shopbound.engine.layout import Variables
-from shopbound.engine.state import CROWDED, ENDLESS, State, is_chosen, raise_bound
+from shopbound.engine.state import CROWDED, State, is_chosen, raise_bound
 from shopbound.runtime.compiled import inlined, kernel
 from shopbound.runtime.lanes import WIDTH, if_less, load, lowest_bit, plus, spread, where_less
 
 _HEAD, _TAIL, _DURATION, _LANE = range(4)
 _OPTIONAL = -1  # As a tail, it keeps a mode out of every set.
-_NEVER = -(2**40)
+_NEVER = -(2**60)
 
 
 @kernel
@@ -53,7 +53,7 @@ def _fill(state: State, queue: Variables) -> tuple[int, int]:
     """Tabulate the modes that are not ruled out; count them, and the chosen ones."""
     table, count, lanes = state.scratch, 0, 0
     for v in queue:
-        if state.bound[v] >= ENDLESS:
+        if state.bound[v] >= state.at[0].endless:
             break
         table[_HEAD, count], table[_TAIL, count] = state.bound[v], _OPTIONAL
         table[_DURATION, count] = state.layout.variables[v].duration
@@ -76,6 +76,8 @@ def _screen(state: State, count: int, first: int) -> int:
     Outsiders that start after that end anyway are left out. Most calls find nothing.
     """
     table = state.scratch
+    if table.itemsize > 4:  # The lanes are too narrow.
+        return -1
     tail = load(table[_LANE], first)
     finish = alone = more = spread(0)
     for i in range(count):

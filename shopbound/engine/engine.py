@@ -12,7 +12,7 @@ from shopbound.engine.nogoods import new_nogoods
 from shopbound.engine.plant import Plan, Plant
 from shopbound.engine.probing import restrict, shave
 from shopbound.engine.propagation import propagate
-from shopbound.engine.state import ENDLESS, backtrack, impose, new_state, reset
+from shopbound.engine.state import backtrack, impose, new_state, reset
 from shopbound.runtime.compiled import Flags
 from shopbound.runtime.control import Control
 from shopbound.runtime.scheduler import paced
@@ -28,7 +28,7 @@ Deciding = Generator[None, None, Verdict]
 
 
 class Engine:
-    """Time windows under a limit on the cost, for a plant that `layout.fits`."""
+    """Time windows under a limit on the cost, for a plant that `limits.fits`."""
 
     def __init__(
         self, plant: Plant, halt: Flags, layout: Layout | None = None, nogoods: int = 0
@@ -55,7 +55,7 @@ class Engine:
     @property
     def possible(self) -> NDArray[np.bool_]:
         """Which modes are not ruled out."""
-        return self.heads < ENDLESS
+        return self.heads < self.state.at["endless"]
 
     def plan(self) -> Plan:
         """The schedule, once nothing is open; in it, tasks that start together are in any order."""
@@ -83,7 +83,8 @@ class Engine:
         backtrack(self.state, 0)
         self.budgets = self._loads.budgets(self.multipliers, self.horizon, limit)
         window = self.plant.modes["earliest"], self.horizon - self.plant.latest_ends(limit)
-        return self._impose(np.column_stack(window).ravel().clip(0, ENDLESS).astype(np.int32))
+        bounds = np.column_stack(window).ravel().clip(0, self.state.at["endless"])
+        return self._impose(bounds.astype(self.state.bound.dtype))
 
     def narrow(self, limit: int, control: Control, seconds: float) -> Verdict:
         """Propagate, and shave for some seconds at most."""

@@ -6,29 +6,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from shopbound.engine.limits import record_type, tick_type
 from shopbound.engine.plant import Plant, Setups, ranges, starts_of_runs
 from shopbound.runtime.compiled import Ints
 
-Small = NDArray[np.int32]
+Small = NDArray[Any]  # Of 32 bits; or of 64 for the times of a plant with wide ticks.
 Variables = NDArray[np.uint32]
 Records = Any
 wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """In compiled code, ``int`` would leave a number as narrow or unsigned as it is."""
 
-MAX_TIME = 2**28
-MAX_PAIRS = 300_000
-MAX_SEQUENCE = 62
-"""The most modes on a machine with setups: sets of them are the bits of one word."""
-
 TIME, PRESENT, ABSENT, ORDER, NEXT, NOT_NEXT = range(6)
 
-_VARIABLE = np.dtype(
-    [(name, "u4") for name in ("first_link", "end_link", "first_onward", "end_onward")]
-    + [("first_sibling", "u4"), ("end_sibling", "u4"), ("offset", "i4"), ("duration", "i4")]
-    + [("machine", "u4"), ("scope", "u4"), ("other_scope", "u4"), ("kind", "u4")]
-    + [("group", "i4"), ("other_group", "i4"), ("a", "u4"), ("b", "u4")]
-)
-_LINK = np.dtype([("target", "u4"), ("partner", "u4"), ("distance", "i4")])
+_VARIABLE = {
+    "times": "offset duration",
+    "unsigned": "first_link end_link first_onward end_onward first_sibling end_sibling "
+    "machine scope other_scope kind a b",
+    "signed": "group other_group",
+}
 _GROUP = np.dtype([("first", "u4"), ("end", "u4"), ("name", "i4")])
 _MACHINE = np.dtype(
     [(name, "u4") for name in ("first", "size", "first_order", "first_arc", "has_arcs")]
@@ -76,27 +71,8 @@ class Layout(NamedTuple):
     given: Variables
 
 
-def holds_machines(load: Ints, has_setups: bool) -> bool:
-    """Whether the engine has room for machines with so many modes each."""
-    is_short = not has_setups or load.max(initial=0) <= MAX_SEQUENCE
-    return is_short and int(load @ load) <= MAX_PAIRS
-
-
-def fits(plant: Plant, limit: int) -> bool:
-    """Whether the engine can hold a plant under a limit."""
-    modes = plant.modes
-    if not len(modes) or not holds_machines(plant.load, False):
-        return False
-    if not holds_machines(plant.load[list(plant.setups)], True):
-        return False
-    tables = [table for both in plant.setups.values() for table in both]
-    work = np.bincount(modes["machine"] + 1, modes["duration"])
-    times = [work, modes["lag"], modes["earliest"], *tables]
-    return max(plant.horizon(limit), *(np.abs(each).max() for each in times)) < MAX_TIME
-
-
 def new_layout(plant: Plant) -> Layout:
-    """The layout of a plant that `fits`."""
+    """The layout of a plant that `limits.fits`."""
     return _Builder(plant).layout()
 
 
@@ -108,7 +84,8 @@ class _Builder:
         self._machine = self._modes["machine"] % len(self._size)
         self._first = starts_of_runs(self._size)
         self._members = np.argsort(self._machine, kind="stable")[: self._first[-1]]
-        self._variables = [np.zeros(self._always + 2, _VARIABLE)]
+        self._tick = tick_type(plant)
+        self._variables = [np.zeros(self._always + 2, record_type(self._tick, **_VARIABLE))]
         self._variables[0]["machine"] = len(self._size) - 1
         self._edges: list[tuple[Ints, Ints, Ints, Ints]] = []
         self._groups: list[tuple[int, Ints]] = []
@@ -124,7 +101,7 @@ class _Builder:
             machines["has_arcs"][k], machines["first_arc"][k] = 1, sum(map(len, arcs))
             arcs.append(self._add_arcs(k, setups).ravel())
 
-        variables = np.concatenate(self._variables)
+        variables: Records = np.concatenate(self._variables)
         self._describe_times(variables[: self._always])
         is_plain = ~np.isin(variables["kind"], (TIME, ORDER))
         is_plain[self._always : self._always + 2] = True
@@ -141,7 +118,7 @@ class _Builder:
     def _new_pairs(self, a: Ints, b: Ints, kinds: tuple[int, int]) -> Ints:
         """Add a pair of variables for each a and b; return the first of each."""
         first = sum(map(len, self._variables))
-        added = np.zeros(2 * len(a), _VARIABLE)
+        added = np.zeros(2 * len(a), self._variables[0].dtype)
         added["kind"] = np.tile(kinds, len(a))
         added["a"], added["b"] = np.repeat(a, 2), np.repeat(b, 2)
         if kinds[0] == ORDER:
@@ -234,7 +211,9 @@ class _Builder:
         owner, onward, extra = self._onward()
 
         key = np.concatenate([source, guard, len(variables) + owner])
-        links = np.zeros(len(key), _LINK)
+        links = np.zeros(
+            len(key), record_type(self._tick, times="distance", unsigned="target partner")
+        )
         links["target"] = np.concatenate([target, target, onward])
         links["partner"][: 2 * len(guard)] = np.append(guard, source)
         links["distance"] = np.concatenate([distance, distance, extra])
@@ -263,7 +242,7 @@ class _Builder:
                 machines["first_stop"][k] = len(stops)
                 stops += windows
                 machines["end_stop"][k] = len(stops)
-        return np.array(stops, np.int64).reshape(-1, 2).clip(max=2 * MAX_TIME).astype(np.int32)
+        return np.array(stops, np.int64).reshape(-1, 2).astype(self._tick)
 
     def _group_table(self, variables: Records) -> tuple[Records, Variables]:
         groups = np.zeros(len(self._groups), _GROUP)

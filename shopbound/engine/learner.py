@@ -11,12 +11,12 @@ from shopbound.engine.attempt import Attempt, Parcel
 from shopbound.engine.branching import new_agenda, refill
 from shopbound.engine.engine import Engine, Verdict
 from shopbound.engine.layout import NEXT, ORDER, PRESENT, Layout
-from shopbound.engine.nogoods import LITERAL, adopt, keep_only, packed
+from shopbound.engine.nogoods import adopt, keep_only, packed
 from shopbound.engine.plant import Plan, Plant
 from shopbound.engine.proof_log import log_facts, new_log, spelled
 from shopbound.engine.search import FAILED, FULL, SCHEDULED, search
 from shopbound.engine.state import backtrack, forget_reasons
-from shopbound.runtime.compiled import Flags, Floats
+from shopbound.runtime.compiled import Flags, Floats, Ints
 
 _CAPACITY = 40_000
 _KEPT_AT_FIRST = 4_000
@@ -24,7 +24,6 @@ _KEPT_MORE = 100  # Further nogoods allowed after each clean-up.
 _UPKEEP = 50  # The least number of conflicts between two exchanges.
 _FRESH = 200  # Conflicts after which an unused nogood counts as twice as stale.
 _SHARED_GLUE = 4
-_NOTHING = np.zeros(0, np.int32)
 
 
 class Learner(Engine):
@@ -100,6 +99,9 @@ class Learner(Engine):
         self.attempt.conflicts += self.conflicts - before
         if outcome == SCHEDULED:
             return self._logged(self._read_order())
+        if outcome == FAILED and self.state.at["overflow"] and (circle := self._circle()):
+            self.state.at["overflow"] = 0  # The times have only crept around it.
+            return self._logged(self._forbid(circle))
         if outcome != FAILED and (outcome == FULL or self.conflicts >= self._next_upkeep):
             return self._logged(self._upkeep(clean_up=outcome == FULL))
         return self._logged(self.failure() if outcome == FAILED else Verdict.OPEN)
@@ -122,7 +124,7 @@ class Learner(Engine):
         state, store, attempt = self.state, self.store, self.attempt
         self._next_upkeep = self.conflicts + _UPKEEP
         backtrack(state, 0)
-        verdict = self._logged(self._impose(_NOTHING))
+        verdict = self._logged(self._impose(state.bound[:0]))
         if verdict is not Verdict.OPEN or not self.sound:
             return verdict
         forget_reasons(state)
@@ -153,27 +155,36 @@ class Learner(Engine):
         """Times keep most orders from running in a circle. Forbid one that they have not."""
         plan, modes = super().plan(), self.plant.modes
         self._order = plan.order
-        if not self.plant.one_order and modes["duration"][modes["machine"] >= 0].all():
-            return Verdict.SCHEDULED
-        variables = self.state.layout.variables
-        holds = (variables["kind"] == ORDER) & (self.state.bound > 0)
-        holds &= (
-            self.state.bound[variables["scope"]] & self.state.bound[variables["other_scope"]] > 0
-        )
-        rank = modes["job" if self.plant.one_order else "task"]
-        edges = {
-            (rank[variables["a"][v]], rank[variables["b"][v]]): v
-            for v in np.flatnonzero(holds).tolist()
-        }
-        graph: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(rank, ()))
+        if self.plant.one_order or not modes["duration"][modes["machine"] >= 0].all():
+            if circle := self._circle():
+                return self._forbid(circle)
+            place = np.argsort([*self._graph()[0].static_order()])
+            self._order = np.argsort(place[self._ranks()[plan.mode]], kind="stable")
+        return Verdict.SCHEDULED
+
+    def _ranks(self) -> Ints:
+        """For each mode, what its orders are about."""
+        return self.plant.modes["job" if self.plant.one_order else "task"]
+
+    def _graph(self) -> tuple[TopologicalSorter[int], dict[tuple[int, int], int]]:
+        """The orders of chosen modes, and the variable of each."""
+        variables, bound, rank = self.state.layout.variables, self.state.bound, self._ranks()
+        holds = (variables["kind"] == ORDER) & (bound > 0)
+        holds &= bound[variables["scope"]] & bound[variables["other_scope"]] > 0
+        pairs = zip(*(rank[variables[end][holds]].tolist() for end in "ab"), strict=True)
+        edges = dict(zip(pairs, np.flatnonzero(holds).tolist(), strict=True))
+        graph: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(rank.tolist(), ()))
         for earlier, later in edges:
             graph.add(later, earlier)
+        return graph, edges
+
+    def _circle(self) -> list[int]:
+        graph, edges = self._graph()
         try:
-            place = np.argsort([*graph.static_order()])
+            graph.prepare()
         except CycleError as error:
-            return self._forbid([edges[pair] for pair in pairwise(error.args[1])])
-        self._order = np.argsort(place[rank[plan.mode]], kind="stable")
-        return Verdict.SCHEDULED
+            return [edges[pair] for pair in pairwise(error.args[1])]
+        return []
 
     def _forbid(self, orders: list[int]) -> Verdict:
         variables, at = self.state.layout.variables, self._log.at
@@ -182,13 +193,15 @@ class Learner(Engine):
         listed = [*orders, *sorted(set(variables["scope"][orders].tolist()) - {self._times})]
         at["serial"] += at["stride"]
         serial = int(at["serial"][0])
-        nogood = np.array([(len(listed), 0), (0, serial), *((v, 1) for v in listed)], LITERAL)
+        nogood = np.array(
+            [(len(listed), 0), (0, serial), *((v, 1) for v in listed)], self.store.literals.dtype
+        )
         if self.attempt.wants_proof:
             words = [word for each in nogood[2:] for word in spelled(variables[each[0]], each)]
             cycle = [node for v in orders for node in variables[["a", "b"]][v].tolist()]
             frame = [serial, len(listed), *words, -8 * len(cycle) - CYCLE, *cycle]
             self.attempt.keep(np.array([len(frame), *frame], np.int32), serial)
-        return self._adopt(Parcel(nogood, _NOTHING))
+        return self._adopt(Parcel(nogood, self.state.bound[:0]))
 
     def _logged(self, verdict: Verdict) -> Verdict:
         """Hand in the proof as far as it goes."""

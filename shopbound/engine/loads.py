@@ -19,7 +19,7 @@ from shopbound.engine.plant import Plant, starts_of_runs
 from shopbound.runtime.compiled import Ints
 
 _MOST_OPTIONS = 12_000
-_MOST_WEIGHT = 2**14
+_MOST_WEIGHT = {4: 2**14, 8: 2**5}  # By the bytes of a tick, so that no price overflows.
 _LP_SECONDS = 1.0
 _NONE = -1
 
@@ -64,7 +64,10 @@ class Loads:
 
     def multipliers(self, bound: Small, horizon: int) -> list[Multipliers]:
         """Those that make each load heaviest under the present bounds."""
-        found = (self._solve(number, bound, horizon) for number in range(len(self._loads)))
+        scale = min(_MOST_WEIGHT[bound.itemsize], 2**30 // (horizon + 1))
+        if not scale:
+            return []
+        found = (self._solve(number, bound, horizon, scale) for number in range(len(self._loads)))
         return [each for each in found if each is not None]
 
     def budgets(self, multipliers: Sequence[Multipliers], horizon: int, limit: int) -> Budgets:
@@ -166,7 +169,7 @@ class Loads:
         ]
         return [(True, [*last, _Option(arc[size, size], k, horizons=1)])]
 
-    def _solve(self, number: int, bound: Small, horizon: int) -> Multipliers | None:
+    def _solve(self, number: int, bound: Small, horizon: int, scale: int) -> Multipliers | None:
         """Maximise the sum of the terms' least options, with weights that add up to 1."""
         from scipy.optimize import linprog
         from scipy.sparse import coo_array
@@ -193,7 +196,6 @@ class Loads:
         ).x
         if point is None:
             return None
-        scale = min(_MOST_WEIGHT, 2**30 // (horizon + 1))
         weight, potential = point[:weights], point[weights : weights + nodes] * (horizon + 1)
         whole = (np.rint(scale * each).astype(np.int64) for each in (weight, potential))
         return Multipliers(number, machines, *whole)

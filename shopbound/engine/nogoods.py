@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from shopbound.engine.layout import Records, Small, wide
+from shopbound.engine.limits import record_type
 from shopbound.engine.state import LEARNED, State, always, raise_bound, record
 from shopbound.runtime.compiled import Flags, compiled, inlined, kernel
 
-LITERAL = np.dtype([("variable", "u4"), ("value", "i4")])
 _NOGOOD = np.dtype([("first", "u4"), ("size", "u4"), ("glue", "u4"), ("used", "u4")])
-_WATCH = np.dtype([("value", "i4"), ("nogood", "u4"), ("blocker", "u4"), ("blocked_from", "i4")])
+_WATCH = {"times": "value blocked_from", "unsigned": "nogood blocker"}
 _LIST = np.dtype([("first", "u4"), ("size", "u4"), ("room", "u4")])
 _COUNTERS = np.dtype([(name, "i8") for name in ("nogoods", "literals", "watches")])
 
@@ -42,14 +42,18 @@ class Nogoods(NamedTuple):
     at: Records
 
 
+def new_literals(state: State, count: int) -> Records:
+    return np.zeros(count, record_type(state.bound.dtype, unsigned="variable", times="value"))
+
+
 def new_nogoods(state: State, capacity: int) -> Nogoods:
     """An empty store for so many nogoods."""
     return Nogoods(
         np.zeros(capacity, _NOGOOD),
         np.zeros(capacity, np.int32),
-        np.zeros(64 * capacity, LITERAL),
+        new_literals(state, 64 * capacity),
         np.zeros(len(state.bound), _LIST),
-        np.zeros(32 * capacity, _WATCH),
+        np.zeros(32 * capacity, record_type(state.bound.dtype, **_WATCH)),
         np.zeros(1, _COUNTERS),
     )
 

@@ -107,8 +107,11 @@ class Plant:
 
     def horizon(self, limit: int) -> int:
         """A time by which a schedule within the limit ends, unless it waits without need."""
-        if self.is_makespan:
-            return limit
+        return limit if self.is_makespan else self.latest_end
+
+    @cached_property
+    def latest_end(self) -> int:
+        """The same for any cost: all work in a row, after the last date."""
         modes = self.modes
         ends = [end for windows in self.downtime.values() for _, end in windows]
         setup = max(
@@ -116,7 +119,7 @@ class Plant:
         )
         spans = modes["duration"] + np.maximum(modes["lag"], 0) + setup
         work = sum(np.maximum.reduceat(spans, self.first_mode[:-1]).tolist())
-        return max([int(modes["earliest"].max()), *ends]) + work
+        return max([int(modes["earliest"].max(initial=0)), *ends]) + work
 
     def latest_ends(self, limit: int) -> Ints:
         """What its deadline and, in a maximum, the limit leave to each mode."""

@@ -10,7 +10,7 @@ from shopbound.engine import state as cause
 from shopbound.engine.analysis import Analysis
 from shopbound.engine.explanation import crowd
 from shopbound.engine.layout import ABSENT, NOT_NEXT, ORDER, PRESENT, TIME, Records, Small, wide
-from shopbound.engine.nogoods import LITERAL, Nogoods
+from shopbound.engine.nogoods import Nogoods, new_literals
 from shopbound.engine.state import State
 from shopbound.runtime.compiled import Flags, compiled, inlined, kernel
 
@@ -31,7 +31,7 @@ class Log(NamedTuple):
 
 
 def new_log(state: State, is_wanted: bool) -> Log:
-    rivals = np.zeros(state.scratch.shape[1], LITERAL)
+    rivals = new_literals(state, state.scratch.shape[1])
     return Log(np.zeros(_ROOM * is_wanted, np.int32), rivals, np.zeros(1, _COUNTERS))
 
 

@@ -11,7 +11,6 @@ from shopbound.engine.state import (
     ARRIVED,
     CLASHED,
     EMPTIED,
-    ENDLESS,
     IMPLIED,
     LEFT,
     PUSHED,
@@ -85,14 +84,14 @@ def _take_time(state: State, v: int) -> bool:
 @inlined
 def _arrive(state: State, v: int) -> bool:
     """The next tasks wait for the mode that lets them go first."""
-    variables, least = state.layout.variables, ENDLESS
+    variables, least = state.layout.variables, state.at[0].endless
     own = variables[v]
     sibling = own.first_sibling
     while sibling < own.end_sibling:
         least = min(least, state.bound[sibling] + variables[sibling].offset)
         sibling += 2
     for link in state.layout.links[own.first_onward : own.end_onward]:
-        value = min(ENDLESS, least + link.distance)
+        value = min(state.at[0].endless, least + link.distance)
         if not reach(state, link.target, value, ARRIVED, v, link.distance):
             return False
     return True
@@ -159,7 +158,7 @@ def _take_choice(state: State, v: int) -> bool:
         source, value = link.partner, bound[link.partner] + link.distance
         is_due = value > bound[link.target] and is_chosen(state, source)
         if is_due and not raise_bound(
-            state, link.target, min(value, ENDLESS), PUSHED, source, v, link.distance, 0
+            state, link.target, min(value, state.at[0].endless), PUSHED, source, v, link.distance, 0
         ):
             return False
     return own.kind == ORDER or _take_member(state, v)
@@ -170,7 +169,7 @@ def _take_member(state: State, v: int) -> bool:
     """A mode or an arc has been chosen, or ruled out."""
     own, opposite = state.layout.variables[v], state.layout.variables[v ^ 1]
     for time in range(2 * own.a, 2 * own.a + 2):
-        if own.kind == ABSENT and not reach(state, time, ENDLESS, IMPLIED, v, 0):
+        if own.kind == ABSENT and not reach(state, time, state.at[0].endless, IMPLIED, v, 0):
             return False
         if own.kind == PRESENT and not touch(state, time):
             return False

@@ -6,10 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopbound.engine.layout import PRESENT, Layout, Records, Small, Variables
+from shopbound.engine.limits import MAX_TIME, record_type
 from shopbound.runtime.compiled import inlined, kernel
-
-ENDLESS = 2**30
-"""The head and the tail of a mode that is not chosen."""
 
 # Why a bound was raised, and what the event's source, other and data then hold:
 DECIDED = 0  # by choice, or for a reason that nobody will ask for
@@ -28,15 +26,13 @@ SPENT = 11  # the budget `source` can't afford the option `other` of the term `d
 RETIMED, REORDERED = 1, 2
 
 _MOST_WATCHES = 2**16  # That are looked at for one variable.
-_EVENT = np.dtype(
-    [
-        *[("variable", "u4"), ("value", "i4"), ("old", "i4"), ("previous", "i4"), ("level", "i4")],
-        *[("cause", "i4"), ("source", "u4"), ("other", "u4"), ("data", "i4"), ("extra", "i4")],
-        *[("needed", "i4"), ("mark", "i4")],
-    ]
-)
+_EVENT = {
+    "times": "value old data extra needed",
+    "unsigned": "variable source other",
+    "signed": "previous level cause",
+}
 _COUNTERS = np.dtype(
-    [(name, "i8") for name in ("events", "done", "level", "horizon", "overflow")]
+    [(name, "i8") for name in ("events", "done", "level", "horizon", "endless", "overflow")]
     + [("always", "u4"), ("has_choices", "u4")]
 )
 
@@ -54,6 +50,8 @@ class State(NamedTuple):
         For each machine, whether it has been `RETIMED` or `REORDERED` since the last look.
     scratch, sets, found
         Room for edge finding, for `sequences`, and for the links or watches that need a look.
+    at
+        Counters; and ``endless``, the head and the tail of a mode that is not chosen.
     """
 
     layout: Layout
@@ -73,18 +71,21 @@ def new_state(layout: Layout) -> State:
     """Room for the engine; `reset` prepares it for a horizon."""
     variables, width = len(layout.variables), int(layout.machines["size"].max())
     most_links = int((layout.variables["end_link"] - layout.variables["first_link"]).max())
-    at = np.zeros(1, _COUNTERS)
+    at, tick = np.zeros(1, _COUNTERS), layout.stops.dtype
+    at["endless"] = 4 * MAX_TIME[tick]
     at["always"] = always = layout.given[0]
     at["has_choices"] = (layout.variables["kind"] == PRESENT).any()
     return State(
         layout=layout,
-        bound=np.zeros(variables, np.int32),
-        span=np.ones(variables, np.int32),
-        trail=np.zeros(variables + min(400 * int(always), 2_000_000) + 10_000, _EVENT),
+        bound=np.zeros(variables, tick),
+        span=np.ones(variables, tick),
+        trail=np.zeros(
+            variables + min(400 * int(always), 2_000_000) + 10_000, record_type(tick, **_EVENT)
+        ),
         latest=np.full(variables, -1, np.int32),
         queue=np.array([2 * layout.members, 2 * layout.members + 1], np.uint32),
         stale=np.zeros(len(layout.machines), np.uint8),
-        scratch=np.zeros((4, width + 16), np.int32),
+        scratch=np.zeros((4, width + 16), tick),
         sets=np.zeros((2, width + 1), np.int64),
         at=at,
         found=np.zeros(max(_MOST_WATCHES, most_links), np.uint32),

@@ -41,6 +41,8 @@ def scenes(problems: Sequence[str]) -> list[Scene]:
         found.append((f"{problem} separators", partial(_separators, problem)))
         found.append((f"{problem} proofs", partial(_proofs, problem)))
         found.append((f"{problem} later phases", partial(_later_phases, problem)))
+    if any(catalog.entry(problem).certifier for problem in problems):
+        found += [("the engine", partial(_engine, 1)), ("large numbers", partial(_engine, 10**9))]
     return [*found, ("searches under rules", _networks)]
 
 
@@ -98,6 +100,20 @@ def _proofs(problem: str) -> None:
     if certifier := catalog.entry(problem).certifier:
         with TemporaryDirectory() as folder:
             bound(generate(problem), certifier.anytime, 0.2, certificate=Path(folder, "proof"))
+
+
+def _engine(factor: int) -> None:
+    """Shaving, a search and an exchange between threads, in ticks of one width."""
+    shop = generate("job_shop", jobs=8, machines=8, max_duration=99 * factor)
+    entry = catalog.entry(shop)
+    assert entry.presolve is not None
+    entry.presolve(shop, None, Control(), _FIRST_SECONDS)
+    bound(
+        generate("job_shop", jobs=15, machines=15, max_duration=99 * factor),
+        "learning",
+        0.5,
+        threads=2,
+    )
 
 
 def _later_phases(problem: str) -> None:

@@ -21,6 +21,7 @@ from shopbound.checker.stream import opened
 from shopbound.instances.flow_line.generators import tiny_ordered
 from shopbound.instances.problems import definition
 from tests.checker.test_refutation import before, facts, lemma, mutated, overload, push, start
+from tests.support import engine_of
 
 # Modes 0 and 1 are one task's, on machines 0 and 1. Modes 2 and 3 are on machine 0, whose depot is
 # node 5, and mode 4 is time 0. The optimum is 6: mode 1 runs after the downtime.
@@ -101,7 +102,7 @@ def test_no_altered_or_borrowed_proof_goes_beyond_the_optimum(problem, tiny, tmp
     rng, proofs, tried = random.Random(0), [], 0
     for instance in map(tiny, range(80)):
         costs = [sb.check(instance, each) for each in definition(problem).enumerate(instance)]
-        sb.bound(instance, "learning", certificate=tmp_path / "proof")
+        sb.bound(instance, engine_of(instance), certificate=tmp_path / "proof")
         with opened(tmp_path / "proof") as stream:
             proofs.append([*stream.frames(), facts()])
         for frames in [proofs[-1]] * 20 + proofs[-20:] if costs else ():

@@ -10,10 +10,10 @@ from shopbound.engine import state as causes
 from shopbound.engine.engine import Engine, Verdict
 from shopbound.engine.explanation import explain
 from shopbound.engine.layout import ABSENT, NEXT, ORDER, PRESENT
-from shopbound.engine.nogoods import LITERAL
+from shopbound.engine.nogoods import new_literals
 from shopbound.engine.plant import Mode, Plant, Setups, table_of
 from shopbound.engine.probing import restrict
-from shopbound.engine.state import ENDLESS, bound_before
+from shopbound.engine.state import bound_before
 from shopbound.runtime.compiled import kernel
 
 TASKS, LAST = 4, 12
@@ -90,7 +90,7 @@ def truth(engine, tables, limit):
     variables, modes, rows = engine.state.layout.variables, engine.plant.modes, []
     for chosen, start, cost, before in tables:
         value = np.zeros((len(start), len(variables)), np.int64)
-        value[:, : 2 * len(modes)], value[:, 2 * len(modes)] = ENDLESS, 1
+        value[:, : 2 * len(modes)], value[:, 2 * len(modes)] = 2**30, 1
         for task, a in enumerate(chosen):
             value[:, 2 * a] = start[:, task]
             value[:, 2 * a + 1] = engine.horizon - start[:, task] - modes["duration"][a]
@@ -107,7 +107,7 @@ def truth(engine, tables, limit):
 
 
 def test_every_explanation_held_and_implies_its_literal():
-    seen, reasons = Counter(), np.zeros(500, LITERAL)
+    seen = Counter()
     for seed in range(120):
         rng = random.Random(seed)
         plant = tiny_plant(rng)
@@ -120,7 +120,7 @@ def test_every_explanation_held_and_implies_its_literal():
         state, value = engine.state, truth(engine, tables, limit)
         assert len(value)
         assert (value >= state.bound).all()
-        first = int(state.at["events"][0])
+        reasons, first = new_literals(state, 500), int(state.at["events"][0])
         for _ in range(12):
             causes.backtrack(state, 0)
             for index in dive(engine, rng, first):

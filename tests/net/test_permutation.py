@@ -61,7 +61,7 @@ def test_each_search_and_each_bound_alone(variant):
         for name in sb.list_bounds(line):
             result = sb.bound(line, name)
             assert result.bound <= optimum
-            if name in ("learning", "two_ended"):
+            if name in ("branching", "two_ended"):
                 assert_proved(result, optimum)
 
 

@@ -10,7 +10,7 @@ from shopbound.cli.app import main
 from shopbound.engine import attempt, learner
 from shopbound.instances.flow_line.generators import tiny_ordered
 from shopbound.instances.problems import definition, enumerated_optimum
-from tests.support import assert_proved, every, irregular_shop, tiny_instances
+from tests.support import assert_proved, engine_of, every, irregular_shop, tiny_instances
 
 SHOP = sb.generate("job_shop", jobs=8, machines=8, seed=1)
 EVERY_FIELD = dict.fromkeys(("releases", "setups", "downtime", "lags", "deadlines", "fixed"), True)
@@ -48,10 +48,10 @@ def test_the_engine_alone_certifies_the_enumerated_optimum(path, problem):
     ordered = map(tiny_ordered, range(40 * (problem == "flow_line")))
     for instance in [*map(definition(problem).tiny, range(120)), *ordered]:
         costs = [sb.check(instance, each) for each in definition(problem).enumerate(instance)]
-        result = sb.bound(instance, "learning", certificate=path)
+        result = sb.bound(instance, engine_of(instance), certificate=path)
         assert sb.verify(instance, path) == result.bound
         assert result.bound == min(costs) if costs else result.status == "infeasible"
-        quick = sb.bound(instance, "learning", time_limit=0, certificate=path)
+        quick = sb.bound(instance, engine_of(instance), time_limit=0, certificate=path)
         assert sb.verify(instance, path) == quick.bound <= result.bound
 
 
@@ -67,7 +67,7 @@ def test_the_engine_alone_certifies_the_enumerated_optimum(path, problem):
     ids=repr,
 )
 def test_two_threads_write_one_proof(path, instance):
-    result = sb.bound(instance, "learning", None, certificate=path, threads=2)
+    result = sb.bound(instance, engine_of(instance), None, certificate=path, threads=2)
     assert sb.verify(instance, path) == result.bound == sb.check(instance, result.solution)
 
 

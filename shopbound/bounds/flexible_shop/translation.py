@@ -11,7 +11,7 @@ import numpy as np
 from shopbound.bounds.flexible_shop.machines import machine_bound
 from shopbound.bounds.flexible_shop.simple import job_bound
 from shopbound.bounds.translation import Translation
-from shopbound.engine.layout import MAX_SEQUENCE
+from shopbound.engine.limits import MAX_SEQUENCE
 from shopbound.engine.plant import NEVER, NO_MACHINE, Mode, Plan, Plant, Setups, table_of
 from shopbound.heuristics.flexible_shop.dispatch import dispatch_cost
 from shopbound.instances.flexible_shop import FlexibleSchedule, FlexibleShop

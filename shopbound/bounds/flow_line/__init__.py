@@ -19,10 +19,9 @@ BOUNDS = (
     QuickBound("job", job_bound, "the longest job, on its fastest route"),
     QuickBound("stage", stage_bound, "a stage's work and setups, spread over its machines"),
     QuickBound("machine", machine_bound, "the work and setups that only one machine can do"),
-    AnytimeBound("learning", _LEARNING, "refutation by conflict-driven search", share=2),
-    AnytimeBound("branching", _LEARNING, "another name for learning", share=0),
+    AnytimeBound("branching", _LEARNING, "refutation by conflict-driven search", share=2),
 )
-CERTIFIER = Certifier(partial(path_proof, LineTranslation), "learning", plants.flow_line)
+CERTIFIER = Certifier(partial(path_proof, LineTranslation), "branching", plants.flow_line)
 TWO_ENDED = AnytimeBound(
     "two_ended", two_ended_bound, "parallel branch and bound from both ends of the order", share=3
 )

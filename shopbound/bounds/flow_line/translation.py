@@ -10,7 +10,7 @@ import numpy as np
 
 from shopbound.bounds.flow_line.simple import job_bound, stage_bound
 from shopbound.bounds.translation import Translation
-from shopbound.engine.layout import MAX_SEQUENCE
+from shopbound.engine.limits import MAX_SEQUENCE
 from shopbound.engine.plant import Mode, Plan, Plant, Setups, table_of
 from shopbound.instances.flow_line import FlowLine, LineSchedule
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from shopbound.engine.attempt import Attempt
 from shopbound.engine.engine import Verdict
-from shopbound.engine.layout import fits
 from shopbound.engine.learner import Learner
+from shopbound.engine.limits import fits
 from shopbound.engine.plant import Plan, Plant
 from shopbound.heuristics.job_shop.arrays import Shop, plant_of
 from shopbound.heuristics.job_shop.graph import Graph, load

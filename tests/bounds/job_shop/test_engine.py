@@ -141,12 +141,11 @@ def test_a_small_store_of_nogoods_still_decides(monkeypatch):
     assert learner.conflicts > 150
 
 
-def test_durations_beyond_the_engine_leave_the_simple_bounds():
-    shop = sb.JobShop([[(0, 2**40), (1, 1)], [(0, 2**40), (1, 2)]])
-    assert {sb.bound(shop, name).bound for name in ("propagation", "shaving", "learning")} == {
-        2**41 + 1
-    }
-    assert presolve(shop, 2**41 + 1, Control(), 1.0).head == list(shop.head)
+def test_a_shop_beyond_the_engine_keeps_the_simple_bounds():
+    shop = sb.generate("job_shop", jobs=400, machines=2)
+    names = "propagation", "shaving", "learning", "preemptive"
+    assert len({sb.bound(shop, name).bound for name in names}) == 1
+    assert presolve(shop, shop.total_duration, Control(), 1.0).head == list(shop.head)
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,13 @@
-"""The default solve on the sets that the learning engine and its neighbourhoods are made for.
+"""The default solve alone, on sets at the papers' own sizes.
 
-Rows of the flexible shop come from `benchmarks.flexible_shop`.
+Generated instances have seeds that nothing was tuned on.
 """
 
 import argparse
 import resource
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -33,12 +34,38 @@ def lines() -> Cases:
         yield sb.generate("flow_line", jobs=15, stages=stages, machines=machines, seed=seed), None
 
 
+def families(due_range: float) -> Cases:
+    """Each number of jobs with each class of setups, and the numbers of families in turn."""
+    for seed, (jobs, kind) in enumerate(product((60, 80, 100), "SML"), 500):
+        sizes = {"jobs": jobs, "families": 2 + seed % 4, "setup_class": kind}
+        yield sb.generate("family_setups", due_range=due_range, seed=seed, **sizes), None
+
+
+def batches(jobs: int, count: int) -> Cases:
+    for seed in range(500, 500 + count):
+        kind = {"cost_class": "AB"[seed % 2], "agreeable": False}
+        yield sb.generate("batch_delivery", jobs=jobs, seed=seed, **kind), None
+
+
+def catanzaro(group: str) -> Cases:
+    """The second file of a group, at each of its four capacities."""
+    known = pd.read_csv(REFERENCE / "tool_switching.csv", comment="#", index_col="file").best_known
+    for file in (f"Tabela{table}/dat{group}2" for table in range(1, 5)):
+        yield sb.read(data_folder() / "tool_switching" / file), known[file]
+
+
 SETS: dict[str, tuple[Callable[[], Cases], float]] = {
     "taillard": (lambda: named(*(f"ta{number:02}" for number in range(1, 21))), 60),
     "dmu": (lambda: named(*(f"dmu{number:02}" for number in range(2, 80, 5))), 20),
     "large": (lambda: files("jobshop/large"), 60),
     "lines": (lines, 60),
     "naderi": (lambda: files("flowshop/naderi"), 20),
+    **{f"families-{r}": (partial(families, r), 60) for r in (0.5, 1.5, 2.5, 3.5)},
+    "cicirello": (lambda: files("setups/wtsds"), 60),
+    "batches-40": (partial(batches, 40, 8), 60),
+    "batches-100": (partial(batches, 100, 4), 60),
+    "yanasse": (lambda: files("yanasse"), 60),
+    **{f"catanzaro-{group}": (partial(catanzaro, group), 60) for group in "CD"},
 }
 
 
@@ -54,7 +81,9 @@ def rows(cases: Cases, time_limit: float) -> Iterator[dict[str, Any]]:
             "bound": result.bound,
             "proved": result.status == "optimal",
             "percent_gap": 100 * result.gap,
-            "percent_above": 100 * (result.objective / (best or float("nan")) - 1),
+            "percent_above": 100 * (max(1, result.objective) / max(1, best) - 1)
+            if best is not None
+            else None,
             "seconds": result.seconds,
             "peak_megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
         }
@@ -66,7 +95,8 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float)
     options = parser.parse_args()
     cases, seconds = SETS[options.set]
-    table = record(f"engine_{options.set}", rows(cases(), options.time_limit or seconds))
+    seconds = options.time_limit or seconds
+    table = record(f"solves_{options.set}_{seconds:g}s", rows(cases(), seconds))
     print(f"{table.proved.sum()} of {len(table)} proved")
     print(table[["percent_gap", "percent_above", "seconds"]].mean().to_string())
 
