@@ -93,7 +93,7 @@ class _Builder:
     def layout(self) -> Layout:
         self._add_presence()
         orders, given = self._add_orders()
-        machines = np.zeros(len(self._size), _MACHINE)
+        machines: Records = np.zeros(len(self._size), _MACHINE)
         machines["first"], machines["size"] = self._first[:-1], self._size
         machines["first_order"] = starts_of_runs(self._size**2)[:-1]
         arcs = [np.zeros(0, np.int64)]
@@ -101,7 +101,7 @@ class _Builder:
             machines["has_arcs"][k], machines["first_arc"][k] = 1, sum(map(len, arcs))
             arcs.append(self._add_arcs(k, setups).ravel())
 
-        variables: Records = np.concatenate(self._variables)
+        variables = np.concatenate(self._variables)
         self._describe_times(variables[: self._always])
         is_plain = ~np.isin(variables["kind"], (TIME, ORDER))
         is_plain[self._always : self._always + 2] = True

@@ -1,8 +1,5 @@
 """The engine with conflict-driven search: one thread's part in an `Attempt`."""
 
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
-
 import numpy as np
 
 from shopbound.checker.refutation import CYCLE
@@ -12,11 +9,12 @@ from shopbound.engine.branching import new_agenda, refill
 from shopbound.engine.engine import Engine, Verdict
 from shopbound.engine.layout import NEXT, ORDER, PRESENT, Layout
 from shopbound.engine.nogoods import adopt, keep_only, packed
+from shopbound.engine.orders import Orders
 from shopbound.engine.plant import Plan, Plant
 from shopbound.engine.proof_log import log_facts, new_log, spelled
 from shopbound.engine.search import FAILED, FULL, SCHEDULED, search
 from shopbound.engine.state import backtrack, forget_reasons
-from shopbound.runtime.compiled import Flags, Floats, Ints
+from shopbound.runtime.compiled import Flags, Floats
 
 _CAPACITY = 40_000
 _KEPT_AT_FIRST = 4_000
@@ -99,7 +97,7 @@ class Learner(Engine):
         self.attempt.conflicts += self.conflicts - before
         if outcome == SCHEDULED:
             return self._logged(self._read_order())
-        if outcome == FAILED and self.state.at["overflow"] and (circle := self._circle()):
+        if self.state.at["overflow"] and (circle := Orders(self.plant, self.state).circle()):
             self.state.at["overflow"] = 0  # The times have only crept around it.
             return self._logged(self._forbid(circle))
         if outcome != FAILED and (outcome == FULL or self.conflicts >= self._next_upkeep):
@@ -152,39 +150,15 @@ class Learner(Engine):
         return self._impose(parcel.bounds) if fine else self.failure()
 
     def _read_order(self) -> Verdict:
-        """Times keep most orders from running in a circle. Forbid one that they have not."""
+        """Order the tasks, once nothing is open; or forbid a circle of orders."""
         plan, modes = super().plan(), self.plant.modes
         self._order = plan.order
         if self.plant.one_order or not modes["duration"][modes["machine"] >= 0].all():
-            if circle := self._circle():
+            orders = Orders(self.plant, self.state)
+            if circle := orders.circle():
                 return self._forbid(circle)
-            place = np.argsort([*self._graph()[0].static_order()])
-            self._order = np.argsort(place[self._ranks()[plan.mode]], kind="stable")
+            self._order = orders.tasks(plan.mode)
         return Verdict.SCHEDULED
-
-    def _ranks(self) -> Ints:
-        """For each mode, what its orders are about."""
-        return self.plant.modes["job" if self.plant.one_order else "task"]
-
-    def _graph(self) -> tuple[TopologicalSorter[int], dict[tuple[int, int], int]]:
-        """The orders of chosen modes, and the variable of each."""
-        variables, bound, rank = self.state.layout.variables, self.state.bound, self._ranks()
-        holds = (variables["kind"] == ORDER) & (bound > 0)
-        holds &= bound[variables["scope"]] & bound[variables["other_scope"]] > 0
-        pairs = zip(*(rank[variables[end][holds]].tolist() for end in "ab"), strict=True)
-        edges = dict(zip(pairs, np.flatnonzero(holds).tolist(), strict=True))
-        graph: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(rank.tolist(), ()))
-        for earlier, later in edges:
-            graph.add(later, earlier)
-        return graph, edges
-
-    def _circle(self) -> list[int]:
-        graph, edges = self._graph()
-        try:
-            graph.prepare()
-        except CycleError as error:
-            return [edges[pair] for pair in pairwise(error.args[1])]
-        return []
 
     def _forbid(self, orders: list[int]) -> Verdict:
         variables, at = self.state.layout.variables, self._log.at

@@ -9,6 +9,7 @@ The weights and potentials come from the dual of an LP. They are only hints: all
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -125,13 +126,11 @@ class Loads:
             members = np.flatnonzero(modes["machine"] == k).tolist()
             add = self._add_sequence if k in self._plant.setups else self._add_machine
             ends += add(k, members, entries)
-        terms = [
-            (
-                True,
-                [o for a in range(first[t], first[t + 1]) for o in entries.get(a) or self._free(a)],
-            )
-            for t in np.unique(modes["task"][list(entries)])
-        ] + ends
+        terms = []
+        for task in np.unique(modes["task"][list(entries)]):
+            own = (entries.get(a) or self._free(a) for a in range(first[task], first[task + 1]))
+            terms.append((True, [*chain(*own)]))
+        terms += ends
         sizes = np.array([len(options) for _, options in terms])
         columns = np.array([option for _, options in terms for option in options]).T
         return _Load(machines, sizes, np.array([kind for kind, _ in terms]), _Option(*columns))

@@ -50,8 +50,8 @@ def left_over(
     problem: str, layers: Sequence[str] = ("heuristics", "bounds", "models")
 ) -> list[str]:
     """The problem's functions that are still to be compiled."""
-    catalog.entry(problem)
-    return uncompiled(*(f"shopbound.{layer}.{problem}" for layer in layers))
+    engine = ["shopbound.engine"] if catalog.entry(problem).certifier and "models" in layers else []
+    return uncompiled(*engine, *(f"shopbound.{layer}.{problem}" for layer in layers))
 
 
 @cache
@@ -104,16 +104,11 @@ def _proofs(problem: str) -> None:
 
 def _engine(factor: int) -> None:
     """Shaving, a search and an exchange between threads, in ticks of one width."""
-    shop = generate("job_shop", jobs=8, machines=8, max_duration=99 * factor)
-    entry = catalog.entry(shop)
-    assert entry.presolve is not None
-    entry.presolve(shop, None, Control(), _FIRST_SECONDS)
-    bound(
-        generate("job_shop", jobs=15, machines=15, max_duration=99 * factor),
-        "learning",
-        0.5,
-        threads=2,
-    )
+    shop = generate("job_shop", jobs=15, machines=15, max_duration=99 * factor)
+    presolve = catalog.entry(shop).presolve
+    assert presolve is not None
+    presolve(shop, None, Control(), _FIRST_SECONDS)
+    bound(shop, "learning", 0.5, threads=2)
 
 
 def _later_phases(problem: str) -> None:

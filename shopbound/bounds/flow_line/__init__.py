@@ -13,13 +13,13 @@ from shopbound.checker import plants
 
 __all__ = ["BOUNDS", "CERTIFIER", "TWO_ENDED", "presolve"]
 
-_LEARNING = partial(by_learning, LineTranslation)
+_learning = partial(by_learning, LineTranslation)
 
 BOUNDS = (
     QuickBound("job", job_bound, "the longest job, on its fastest route"),
     QuickBound("stage", stage_bound, "a stage's work and setups, spread over its machines"),
     QuickBound("machine", machine_bound, "the work and setups that only one machine can do"),
-    AnytimeBound("branching", _LEARNING, "refutation by conflict-driven search", share=2),
+    AnytimeBound("branching", _learning, "refutation by conflict-driven search", share=2),
 )
 CERTIFIER = Certifier(partial(path_proof, LineTranslation), "branching", plants.flow_line)
 TWO_ENDED = AnytimeBound(
