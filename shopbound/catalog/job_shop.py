@@ -14,6 +14,7 @@ ENTRY = Entry(
     inequalities=INEQUALITIES,
     presolve=presolve,
     milp_share=0.05,
+    milp_bytes=5e8,
     neighbourhoods=NEIGHBOURHOODS,
     certifier=CERTIFIER,
 )

@@ -15,5 +15,5 @@ BOUNDS = (
     QuickBound("positions", position_bound, "each position's earliest end against the due dates"),
     AnytimeBound("lagrangian", _lagrangian, "a priced path of jobs through time", share=0),
     AnytimeBound("subsets", searched_bound, "lagrangian, then a search over sets of jobs", share=3),
-    AnytimeBound("urgent", urgent_bound, "subsets, on the jobs that are due first", share=2),
+    AnytimeBound("urgent", urgent_bound, "subsets, on the jobs that are due first", share=0.5),
 )
