@@ -1,14 +1,17 @@
 """What a certificate costs: the solve with and without it, its size, and the time to check it."""
 
 import argparse
+import math
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 import shopbound as sb
-from benchmarks.common import record
+from benchmarks.common import REFERENCE, record
 from shopbound.library.named import resolve
 
 
@@ -29,13 +32,34 @@ def rows(names: list[str], seconds: float, path: Path, compare: bool) -> Iterato
         yield {**row, "status": result.status, "megabytes": path.stat().st_size / 1e6}
 
 
+def table7(path: Path) -> Iterator[dict[str, Any]]:
+    """The certified LP bounds beside those that Aguiar Júnior (2021) prints to two places."""
+    for row in pd.read_csv(REFERENCE / "jobshop_lp_table7.csv").to_dict("records"):
+        for name in "manne", "m2", "mlj2":
+            sb.relax(row["instance"], name, certificate=path, threads=1)
+            bound, printed = sb.verify(row["instance"], path), row[name]
+            agrees = printed - 0.005 <= bound <= math.ceil(printed + 0.005)
+            yield {
+                "instance": row["instance"],
+                "formulation": name,
+                "printed": printed,
+                "certified": bound,
+                "agrees": agrees,
+            }
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", nargs="*", default=["ta01-ta20"])
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--compare", action="store_true", help="also solve with no certificate")
+    parser.add_argument("--table7", action="store_true", help="certify the published LPs instead")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
+        if given.table7:
+            table = record("certificates_table7", table7(Path(folder, "proof")))
+            print(f"{table.agrees.sum()} of {len(table)} agree")
+            return
         found = rows(given.instances, given.time_limit, Path(folder, "proof"), given.compare)
         table = record("certificates", found)
     print(f"below the best known: {(1 - table['bound'] / table['best known']).mean():.2%}")

@@ -132,10 +132,8 @@ class _Campaign:
                 self._puts_off_loads = False
                 if span.plant.setups or len(span.plant.modes) >= len(span.plant.first_mode):
                     self._attempt = self._new_attempt(self._attempt.limit)
-            elif (limit := self._pace.lowered(self._attempt)) < self._attempt.limit:
-                if self._attempt.wants_proof:  # A proof has one limit.
-                    self._attempt = self._new_attempt(limit)
-                self._attempt.limit = limit
+            else:
+                self._attempt.limit = self._pace.lowered(self._attempt)
             return self._attempt
 
     def _new_attempt(self, limit: int) -> Attempt:
@@ -155,13 +153,14 @@ class _Campaign:
         return attempt if board.control.elapsed > (2 if is_close else 6) * latest else None
 
     def _take(self, attempt: Attempt, verdict: Verdict, learner: Learner) -> None:
-        if not learner.sound:
-            self._is_over = True
-        elif verdict is Verdict.REFUTED and self._prover.certify is not None:
-            self._prover.certify(Proof(learner.limit + 1, attempt.frames))
-        else:
-            self._span.settle(learner.limit, verdict, learner)
+        """A proof is for the attempt's last limit, which no longer falls once it is over."""
         with self._lock:
             if verdict is Verdict.REFUTED and attempt is self._attempt:
                 self._pace.note(attempt)
                 self._attempt = None
+            if not learner.sound:
+                self._is_over = True
+            elif verdict is Verdict.REFUTED and self._prover.certify is not None:
+                self._prover.certify(Proof(attempt.limit + 1, attempt.frames))
+            else:
+                self._span.settle(learner.limit, verdict, learner)

@@ -29,7 +29,7 @@ class Contradiction(Exception):  # noqa: N818
 class Knowledge:
     """A lower ``bound`` on each variable, in a schedule that costs no more than the ``limit``."""
 
-    def __init__(self, plant: Plant, limit: int) -> None:
+    def __init__(self, plant: Plant, limit: int, horizon: int) -> None:
         self.plant, self.modes, self.limit = plant, plant.modes, limit
         self.count, self.bound = len(plant.modes), defaultdict[int, int](int)
         self.of_task: dict[int, list[int]] = defaultdict(list)
@@ -41,7 +41,7 @@ class Knowledge:
         self._nodes = self.count + max(self.on_machine, default=0) + 1
         self._first_arc = 2 * (self._nodes + self._nodes**2)
         self.longest_setup = {k: self._longest_setup(k) for k in self.on_machine}
-        self.horizon = limit if plant.objective == "makespan" else self._latest_end()
+        self.horizon = max(horizon, limit if plant.objective == "makespan" else self._latest_end())
         self._gaps: dict[int, dict[int, int]] = {}
 
     def _longest_setup(self, k: int) -> int:
@@ -65,7 +65,9 @@ class Knowledge:
             if len(self.of_task[mode.task]) == 1:
                 self.bound[self.chosen(a)] = 1
             dates = [self.horizon, self.horizon if mode.deadline is None else mode.deadline]
-            if self.plant.objective == "max" and mode.weight:
+            if self.plant.objective == "makespan":
+                dates.append(self.limit)
+            elif self.plant.objective == "max" and mode.weight:
                 dates.append(mode.due + self.limit)
             self.learn(2 * a, mode.earliest)
             self.learn(2 * a + 1, self.horizon - min(dates))

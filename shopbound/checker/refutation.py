@@ -7,7 +7,7 @@ import sys
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 
 from shopbound.checker import budgets
 from shopbound.checker.knowledge import Contradiction, Knowledge, Literal
@@ -20,13 +20,17 @@ PUSH, CLASH, OVERLOAD, LEMMA = range(4)  # The word of such a step is 4 * its su
 ARC, BETWEEN, LAST, DOWNTIME, BUDGET, CYCLE = range(6)  # -8 * the count of arguments - the rule.
 FACTS = -1  # The number of a frame that assumes nothing, and whose conclusions stay.
 LOAD = -2  # That of a frame with the multipliers of a load.
+HORIZON = -3  # That of a first frame which sets a later horizon than is needed.
 MAX_BYTES_HELD = 10**9
 
 
 def refuted_cost(plant: Plant, limit: int, frames: Iterable[list[int]]) -> Fraction:
     """The least objective that a proof leaves possible, in the instance's own units."""
+    rest = iter(frames)
+    first = list(islice(rest, 1))
+    horizon = first.pop()[1] if first and first[0][:-1] == [HORIZON] else 0
     if limit >= 0:
-        Refutation(plant, limit).check(frames)
+        Refutation(plant, limit, horizon).check(chain(first, rest))
     return Fraction(max(0, limit + 1), plant.scale)
 
 
@@ -41,8 +45,8 @@ def frame_of(*words: int) -> bytes:
 class Refutation:
     """The facts so far, and the lemmas: sets of literals that can't all hold."""
 
-    def __init__(self, plant: Plant, limit: int) -> None:
-        self._known, self._modes = Knowledge(plant, limit), plant.modes
+    def __init__(self, plant: Plant, limit: int, horizon: int) -> None:
+        self._known, self._modes = Knowledge(plant, limit, horizon), plant.modes
         self._lemmas: dict[int, tuple[Sequence[int], Sequence[int]]] = {}
         self._budgets = [budgets.objective(self._known)] if plant.objective == "sum" else []
         self._bytes_held = 0

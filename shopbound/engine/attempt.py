@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopbound.checker.refutation import LOAD, frame_of
+from shopbound.checker.refutation import HORIZON, LOAD, frame_of
 from shopbound.engine.layout import Records, Small
 from shopbound.engine.loads import Multipliers
 from shopbound.engine.proof_log import trimmed
@@ -30,7 +30,7 @@ class Attempt:
 
     Attributes
     ----------
-    first_limit, multipliers
+    first_limit, horizon, multipliers
         They fix the variables and the budgets, which all threads must have alike.
     conflicts
         Of all threads.
@@ -42,7 +42,7 @@ class Attempt:
         self.first_limit = self.limit = limit
         self.threads, self.wants_proof, self.is_lost = threads, wants_proof, False
         self.multipliers: Sequence[Multipliers] | None = None
-        self.conflicts = self._last_serial = 0
+        self.horizon = self.conflicts = self._last_serial = 0
         self._inboxes: list[list[Parcel]] = [[] for _ in range(threads)]
         self._lock = threading.Lock()
         self._chunks: list[Small] = []
@@ -68,7 +68,8 @@ class Attempt:
         self.is_lost |= self._words_left < 0
 
     def frames(self) -> Iterator[bytes]:
-        """The proof, once the limit is refuted."""
+        """The proof, once the limit is refuted. Steps under a higher limit hold all the more."""
+        yield frame_of(HORIZON, self.horizon)
         for _, machines, weight, potential in self.multipliers or ():
             nodes = np.flatnonzero(potential)
             pairs = np.append(machines, nodes), np.append(weight[machines], potential[nodes])

@@ -83,6 +83,7 @@ class Learner(Engine):
         self._kept, self._sent, self._log.at[:] = _KEPT_AT_FIRST, 0, 0
         self._log.at["serial"], self._log.at["stride"] = self._thread, attempt.threads
         verdict = self.propagate(self.limit, attempt.multipliers)
+        attempt.horizon = self.horizon
         if attempt.multipliers is None:
             attempt.multipliers = self.multipliers
         return self._logged(verdict)
@@ -90,7 +91,7 @@ class Learner(Engine):
     def search(self, effort: int) -> Verdict:
         """Go on for about so many decisions and conflicts."""
         if (verdict := self._catch_up()) is not Verdict.OPEN:
-            return verdict
+            return self._logged(verdict)
         before = self.conflicts
         memory = self.state, self.store, self.budgets, self._agenda, self._work, self._log
         outcome = search(*memory, effort, self._halt)

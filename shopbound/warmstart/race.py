@@ -85,7 +85,9 @@ class Race(Contest[Solution]):
         self._certify(certifier.quick(self._instance, most))
         bound = catalog.bound(self._instance, certifier.anytime)
         assert isinstance(bound, AnytimeBound)
-        self._add_anytime(bound, Prover(CERTIFIED, self.board, self._seed, self._certify))
+        self._add_anytime(
+            bound, Prover(CERTIFIED, self.board, self._seed, self._certify, self._threads)
+        )
 
     def add_quick_bounds(self) -> None:
         self.add_bounds(bound for bound in self._entry.bounds if isinstance(bound, QuickBound))

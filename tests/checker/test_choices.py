@@ -106,7 +106,7 @@ def test_no_altered_or_borrowed_proof_goes_beyond_the_optimum(problem, tiny, tmp
         with opened(tmp_path / "proof") as stream:
             proofs.append([*stream.frames(), facts()])
         for frames in [proofs[-1]] * 20 + proofs[-20:] if costs else ():
-            tried += len(frames) > 1
+            tried += len(frames) > 2
             with suppress(sb.CertificateError):
                 limit = int(min(costs) * instance.scale)
                 bound = refuted_cost(premises(instance), limit, mutated(frames, rng))

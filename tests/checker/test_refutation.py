@@ -8,7 +8,7 @@ import pytest
 
 import shopbound as sb
 from shopbound.checker import plants, refutation
-from shopbound.checker.refutation import CLASH, FACTS, LEMMA, OVERLOAD, PUSH, refuted_cost
+from shopbound.checker.refutation import CLASH, FACTS, HORIZON, LEMMA, OVERLOAD, PUSH, refuted_cost
 from shopbound.checker.stream import opened
 from shopbound.instances.problems import enumerated_optimum
 from tests.support import irregular_shop
@@ -107,6 +107,14 @@ def test_each_rule_can_prove_the_optimum(frames):
 def test_a_forged_step_is_rejected_by_its_rule(complaint, frames):
     with pytest.raises(sb.CertificateError, match=complaint):
         refuted_makespan(JOBS, 6, frames)
+
+
+def test_a_later_horizon_only_moves_the_tails():
+    frames = [[HORIZON, 9], facts(overload(start(1), 2))]
+    assert refuted_makespan(JOBS, 5, frames) == 6
+    for horizon in 9, 5:
+        with pytest.raises(sb.CertificateError, match="still fits"):
+            refuted_makespan(JOBS, 6, [[HORIZON, horizon], frames[1]])
 
 
 def test_what_a_lemma_assumes_is_forgotten():

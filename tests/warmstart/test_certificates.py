@@ -5,6 +5,7 @@ import sys
 import pytest
 
 import shopbound as sb
+from shopbound.bounds import learning
 from shopbound.checker.stream import opened
 from shopbound.cli.app import main
 from shopbound.engine import attempt, learner
@@ -66,9 +67,14 @@ def test_the_engine_alone_certifies_the_enumerated_optimum(path, problem):
     ],
     ids=repr,
 )
-def test_two_threads_write_one_proof(path, instance):
+def test_two_threads_write_one_proof(path, instance, monkeypatch):
+    senders, send = set(), attempt.Attempt.send
+    monkeypatch.setattr(learning, "_EASY", 1)
+    monkeypatch.setattr(learner, "_UPKEEP", 1)
+    monkeypatch.setattr(attempt.Attempt, "send", lambda *a: senders.add(a[1]) or send(*a))
     result = sb.bound(instance, engine_of(instance), None, certificate=path, threads=2)
     assert sb.verify(instance, path) == result.bound == sb.check(instance, result.solution)
+    assert senders == {0, 1} or result.phases["certified"] < 0.5
 
 
 @pytest.mark.parametrize("method", sb.list_bounds("job_shop"))
@@ -81,6 +87,15 @@ def test_every_bound_is_certified_at_its_own_value(path, method):
 def test_a_stopped_run_certifies_what_it_has_reached(path, seconds):
     result = sb.solve("ta21", time_limit=seconds, certificate=path)
     assert sb.verify("ta21", path) == result.bound >= sb.bound("ta21", "preemptive").bound
+
+
+def test_a_proof_keeps_its_lemmas_when_the_limit_falls(path, monkeypatch):
+    monkeypatch.setattr(learning._Pace, "next_limit", lambda pace: pace._span.most)
+    monkeypatch.setattr(learning._Pace, "lowered", lambda pace, _: pace._span.most)
+    result = sb.bound(SHOP, "learning", certificate=path, threads=2)
+    with opened(path) as stream:
+        _, horizon = next(stream.frames())
+    assert horizon > sb.verify(SHOP, path) == result.objective
 
 
 def test_a_cutoff_is_refuted(path):
