@@ -1,7 +1,7 @@
 """A plant's variables, and the arrays that say how they bear on each other. Threads share them."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,7 +93,7 @@ class _Builder:
     def layout(self) -> Layout:
         self._add_presence()
         orders, given = self._add_orders()
-        machines: Records = np.zeros(len(self._size), _MACHINE)
+        machines = np.zeros(len(self._size), _MACHINE)
         machines["first"], machines["size"] = self._first[:-1], self._size
         machines["first_order"] = starts_of_runs(self._size**2)[:-1]
         arcs = [np.zeros(0, np.int64)]
@@ -101,7 +101,7 @@ class _Builder:
             machines["has_arcs"][k], machines["first_arc"][k] = 1, sum(map(len, arcs))
             arcs.append(self._add_arcs(k, setups).ravel())
 
-        variables = np.concatenate(self._variables)
+        variables = cast(Records, np.concatenate(self._variables))
         self._describe_times(variables[: self._always])
         is_plain = ~np.isin(variables["kind"], (TIME, ORDER))
         is_plain[self._always : self._always + 2] = True
@@ -118,7 +118,7 @@ class _Builder:
     def _new_pairs(self, a: Ints, b: Ints, kinds: tuple[int, int]) -> Ints:
         """Add a pair of variables for each a and b; return the first of each."""
         first = sum(map(len, self._variables))
-        added = np.zeros(2 * len(a), self._variables[0].dtype)
+        added: Records = np.zeros(2 * len(a), self._variables[0].dtype)
         added["kind"] = np.tile(kinds, len(a))
         added["a"], added["b"] = np.repeat(a, 2), np.repeat(b, 2)
         if kinds[0] == ORDER:
