@@ -7,10 +7,10 @@ share their bounds and their best nogoods.
 
 import math
 import threading
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
-from shopbound.bounds.base import Proof, Prover
+from shopbound.bounds.base import AnytimeBound, Proof, Prover
 from shopbound.bounds.translation import Range, Translator
 from shopbound.engine.attempt import Attempt
 from shopbound.engine.engine import Verdict
@@ -27,7 +27,13 @@ _LAST_TRY = 0.7  # Of the remaining time, for the attempt after which no other w
 _SMALL_GAP = 0.03
 
 
-def by_learning(translate: Translator, instance: Any, prover: Prover[Any]) -> list[Steps]:
+def learning_bound(name: str, translate: Translator, share: float) -> AnytimeBound:
+    """The search as a problem lists it among its bounds."""
+    summary = "refutation by conflict-driven search"
+    return AnytimeBound(name, partial(_by_learning, translate), summary, share)
+
+
+def _by_learning(translate: Translator, instance: Any, prover: Prover[Any]) -> list[Steps]:
     """Refute ever higher limits, up to the incumbent's cost less one."""
     campaign = _Campaign(translate, instance, prover)
     return [campaign.work(thread) for thread in range(campaign.threads)]

@@ -1,14 +1,16 @@
 """The proof that no task ends before its predecessors let it, for any plant."""
 
+from collections.abc import Iterator
 from graphlib import TopologicalSorter
+from itertools import chain
 from typing import Any
-
-import numpy as np
 
 from shopbound.bounds.base import Proof
 from shopbound.bounds.translation import Translator
 from shopbound.checker.refutation import BUDGET, FACTS, LAST, PUSH, frame_of
 from shopbound.engine.plant import Mode
+
+_STEPS_PER_FRAME = 10_000
 
 
 def path_proof(translate: Translator, instance: Any, most: int | None) -> Proof:
@@ -20,20 +22,20 @@ def path_proof(translate: Translator, instance: Any, most: int | None) -> Proof:
         earlier[b].append(a)
     onward: dict[int, int] = {}
     costs = [0]
-    words: list[list[int]] = []
+    steps: list[list[int]] = []
     for task in TopologicalSorter(earlier).static_order():
         own = range(first[task], first[task + 1])
         ready = max((onward[a] for a in earlier[task]), default=0)
         ends = [(modes[a], max(ready, modes[a].earliest) + modes[a].duration) for a in own]
         onward[task] = min(end + mode.lag for mode, end in ends)
         costs.append(min(mode.weight * max(0, end - mode.due) for mode, end in ends))
-        words += ([8 * first[a] + PUSH, 2 * b] for a in earlier[task] for b in own)
-        words += [[-8 - LAST, 3 * own[0]]] * (len(own) > 1)
-    words += [[-8 - BUDGET, 0]] * plant.is_sum
+        steps += ([8 * first[a] + PUSH, 2 * b] for a in earlier[task] for b in own)
+        steps += [[-8 - LAST, 3 * own[0]]] * (len(own) > 1)
+    steps += [[-8 - BUDGET, 0]] * plant.is_sum
     bound = sum(costs) if plant.is_sum else max(costs)
-    frames = (frame_of(FACTS, *np.ravel(part)) for part in _batches(words))
-    return Proof(bound if most is None else max(0, min(bound, most)), tuple(frames).__iter__)
+    return Proof(bound if most is None else max(0, min(bound, most)), lambda: _frames(steps))
 
 
-def _batches(steps: list[list[int]], size: int = 10_000) -> list[list[list[int]]]:
-    return [steps[first : first + size] for first in range(0, len(steps), size)]
+def _frames(steps: list[list[int]]) -> Iterator[bytes]:
+    for first in range(0, len(steps), _STEPS_PER_FRAME):
+        yield frame_of(FACTS, *chain(*steps[first : first + _STEPS_PER_FRAME]))

@@ -8,7 +8,7 @@ from shopbound.bounds.flexible_shop.reductions import presolve
 from shopbound.bounds.flexible_shop.simple import conflict_bound, job_bound
 from shopbound.bounds.flexible_shop.time_prices import price_bound
 from shopbound.bounds.flexible_shop.translation import ShopTranslation
-from shopbound.bounds.learning import by_learning
+from shopbound.bounds.learning import learning_bound
 from shopbound.bounds.path_proof import path_proof
 from shopbound.checker import plants
 
@@ -19,11 +19,6 @@ BOUNDS = (
     QuickBound("machine", machine_bound, "a pool of machines as one, with preemption"),
     QuickBound("conflict", conflict_bound, "deadlines and fixed work that cannot be kept"),
     AnytimeBound("prices", price_bound, "for a sum, a price on each machine's time", share=2),
-    AnytimeBound(
-        "learning",
-        partial(by_learning, ShopTranslation),
-        "refutation by conflict-driven search",
-        share=2,
-    ),
+    learning_bound("learning", ShopTranslation, share=2),
 )
 CERTIFIER = Certifier(partial(path_proof, ShopTranslation), "learning", plants.flexible_shop)

@@ -7,19 +7,17 @@ from shopbound.bounds.flow_line.reductions import presolve
 from shopbound.bounds.flow_line.simple import job_bound, machine_bound, stage_bound
 from shopbound.bounds.flow_line.translation import LineTranslation
 from shopbound.bounds.flow_line.two_ended import two_ended_bound
-from shopbound.bounds.learning import by_learning
+from shopbound.bounds.learning import learning_bound
 from shopbound.bounds.path_proof import path_proof
 from shopbound.checker import plants
 
 __all__ = ["BOUNDS", "CERTIFIER", "TWO_ENDED", "presolve"]
 
-_learning = partial(by_learning, LineTranslation)
-
 BOUNDS = (
     QuickBound("job", job_bound, "the longest job, on its fastest route"),
     QuickBound("stage", stage_bound, "a stage's work and setups, spread over its machines"),
     QuickBound("machine", machine_bound, "the work and setups that only one machine can do"),
-    AnytimeBound("branching", _learning, "refutation by conflict-driven search", share=2),
+    learning_bound("branching", LineTranslation, share=2),
 )
 CERTIFIER = Certifier(partial(path_proof, LineTranslation), "branching", plants.flow_line)
 TWO_ENDED = AnytimeBound(

@@ -9,7 +9,7 @@ from shopbound.bounds.job_shop.quick_proof import quick_proof
 from shopbound.bounds.job_shop.reductions import presolve
 from shopbound.bounds.job_shop.simple import job_bound, machine_bound
 from shopbound.bounds.job_shop.translation import ShopTranslation
-from shopbound.bounds.learning import by_learning
+from shopbound.bounds.learning import learning_bound
 from shopbound.checker import plants
 
 __all__ = ["BOUNDS", "CERTIFIER", "presolve"]
@@ -31,11 +31,6 @@ BOUNDS = (
         "refutation by shaving and nested splitting",
         share=0,
     ),
-    AnytimeBound(
-        "learning",
-        partial(by_learning, ShopTranslation),
-        "refutation by conflict-driven search",
-        share=4,
-    ),
+    learning_bound("learning", ShopTranslation, share=4),
 )
 CERTIFIER = Certifier(quick_proof, "learning", plants.job_shop)
