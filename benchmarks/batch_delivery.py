@@ -46,7 +46,7 @@ def dominance(args: argparse.Namespace) -> None:
             (slow, cost), (fast, same) = _descent(data, False), _descent(data, True)
             yield {**case, "plain": slow, "rules": fast, "gain": slow / fast, "same": cost == same}
 
-    print(record(f"{PROBLEM}_dominance", rows()).groupby("jobs")[["gain", "same"]].mean())
+    print(record(rows()).groupby("jobs")[["gain", "same"]].mean())
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ The column ``lp_m2`` is the LP of Aguiar Júnior (2021). Its like is ``lp_tight`
 import argparse
 import time
 
-from benchmarks.common import record
+from benchmarks.common import record, result_file
 from shopbound import catalog
 from shopbound.library.named import resolve
 from shopbound.studies.lower_bounds import lower_bound_table
@@ -31,7 +31,7 @@ def main() -> None:
     table = lower_bound_table(instances, formulations=lps, progress=True, **limits)
     seconds = time.perf_counter() - began
     print(format_table(table), flush=True)
-    record("bound_table", table.to_dict("records"))
+    record(table.to_dict("records"))
     below = summarize(table)["below_known"]
     totals = {
         "instances": len(table),
@@ -42,7 +42,7 @@ def main() -> None:
         "longest_row_seconds": table["seconds"].max(),
         "seconds": seconds,
     }
-    record("bound_table_totals", [totals])
+    record([totals], result_file("totals"))
 
 
 if __name__ == "__main__":

@@ -57,11 +57,11 @@ def main() -> None:
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if given.table7:
-            table = record("certificates_table7", table7(Path(folder, "proof")))
+            table = record(table7(Path(folder, "proof")))
             print(f"{table.agrees.sum()} of {len(table)} agree")
             return
         found = rows(given.instances, given.time_limit, Path(folder, "proof"), given.compare)
-        table = record("certificates", found)
+        table = record(found)
     print(f"below the best known: {(1 - table['bound'] / table['best known']).mean():.2%}")
     if given.compare:
         print(f"time with a proof: {table['seconds'].sum() / table['plain seconds'].sum():.2f}×")

@@ -84,7 +84,6 @@ def main() -> None:
         for index, jobs in enumerate(JOBS[days][: options.sample])
     )
     table = record(
-        f"cnc_overtime_{options.part}",
         (
             {"instance": each.name, "days": each.num_days, **parts[options.part](each, options)}
             for each in instances

@@ -1,8 +1,10 @@
 """What the benchmark scripts share: the data folder, and a record of each run."""
 
+import argparse
 import json
 import os
 import platform
+import re
 import subprocess
 import sys
 import venv
@@ -19,6 +21,7 @@ from shopbound.runtime.machine import cores
 REFERENCE = Path(__file__).parent / "reference"
 RESULTS = Path(__file__).parent / "results"
 PEER_PACKAGES = "pyjobshop==0.0.9", "ortools==9.15.6755"
+_LONGEST_NAME = 120
 
 
 def data_folder() -> Path:
@@ -56,17 +59,28 @@ def peer(python: str | None, script: Path) -> Iterator[Callable[..., Any]]:
         yield ask
 
 
-def record(name: str, rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
-    """Print each row as it comes, and keep them all in ``results/NAME.csv``."""
+def result_file(*further: str) -> Path:
+    """The file for the rows of this run. Its name spells the command, but for the peer's path."""
+    parser = argparse.ArgumentParser(add_help=False)
+    parser.add_argument("--peer-python")
+    words = Path(sys.argv[0]).stem, *parser.parse_known_args()[1], *further
+    RESULTS.mkdir(exist_ok=True)
+    name = "_".join(re.sub(r"[^\w.-]+", "-", word).strip("-") for word in words)
+    return RESULTS / f"{name[:_LONGEST_NAME]}.csv"
+
+
+def record(rows: Iterable[Mapping[str, Any]], path: Path | None = None) -> pd.DataFrame:
+    """Print each row as it comes, and keep them all, by default in `result_file`."""
+    path = path or result_file()
     packages = ", ".join(
         f"{p} {version(p)}" for p in ("shopbound", "highspy", "pyscipopt", "numba")
     )
-    print(f"{name}: {cores()} cores, {platform.machine()}, {packages}", flush=True)
-    RESULTS.mkdir(exist_ok=True)
+    print(f"{path.stem}: {cores()} cores, {platform.machine()}, {packages}", flush=True)
+    path.parent.mkdir(exist_ok=True)
     kept = []
     for row in rows:
         kept.append(row)
         shown = (f"{k}={v:.6g}" if isinstance(v, float) else f"{k}={v}" for k, v in row.items())
         print(*shown, flush=True)
-        pd.DataFrame(kept).to_csv(RESULTS / f"{name}.csv", index=False)
+        pd.DataFrame(kept).to_csv(path, index=False)
     return pd.DataFrame(kept)

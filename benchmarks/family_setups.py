@@ -33,7 +33,7 @@ def files(args: argparse.Namespace) -> None:
             outcome = {key: getattr(result, key) for key in ("status", "objective", "bound")}
             yield {"name": data.name, "jobs": data.num_jobs, **outcome, "seconds": result.seconds}
 
-    record(f"{PROBLEM}_files", rows())
+    record(rows())
 
 
 def main() -> None:

@@ -162,10 +162,10 @@ def main() -> None:
     parser.add_argument("--peer-python")
     parser.add_argument("--time-limit", type=float, default=20)
     arguments = parser.parse_args()
-    name = f"flexible_shop_{arguments.set}_{arguments.time_limit:g}s"
+    path = RESULTS / f"flexible_shop_{arguments.set}_time-limit_{arguments.time_limit:g}.csv"
     python, script = arguments.peer_python, Path(__file__).with_name("flexible_shop_peer.py")
     with peer(python, script) if set(arguments.methods) - {"shopbound"} else nullcontext() as ask:
-        summarise(record(name, _rows(arguments, RESULTS / f"{name}.csv", ask)))
+        summarise(record(_rows(arguments, path, ask), path))
 
 
 if __name__ == "__main__":

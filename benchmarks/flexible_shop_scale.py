@@ -25,7 +25,7 @@ def main() -> None:
     parser.add_argument("--objectives", nargs="+", choices=OBJECTIVES, default=list(OBJECTIVES))
     parser.add_argument("--time-limit", type=float, default=20)
     arguments = parser.parse_args()
-    record("flexible_shop_scale", _rows(arguments.objectives, arguments.time_limit))
+    record(_rows(arguments.objectives, arguments.time_limit))
 
 
 if __name__ == "__main__":

@@ -136,7 +136,7 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, help="by default 20, none, 60 and 60 seconds")
     parser.add_argument("--peer-python", help="by default, the peer is set up in .venv-peer")
     options = parser.parse_args()
-    table = record(f"flow_line_{options.part}", parts[options.part](options))
+    table = record(parts[options.part](options))
     if len(table):
         print(
             table.groupby("size" if "size" in table else "jobs").mean(numeric_only=True).to_string()

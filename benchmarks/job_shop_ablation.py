@@ -63,7 +63,7 @@ def main() -> None:
     parser.add_argument("--instances", type=int, default=len(SHAPES))
     parser.add_argument("--time-limit", type=float, default=5)
     given = parser.parse_args()
-    rows = record(f"job_shop_{given.part}", _rows(given.part, given.instances, given.time_limit))
+    rows = record(_rows(given.part, given.instances, given.time_limit))
     summary = rows.groupby(["solver", "variant"], sort=False).agg(
         proved=("proved", "sum"),
         gap=("gap", "mean"),

@@ -40,7 +40,7 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=10)
     given = parser.parse_args()
     rows = _rows(given.instances, given.formulations, given.solver, given.time_limit)
-    by_name = record(f"job_shop_cuts_{given.solver}", rows).groupby("formulation", sort=False)
+    by_name = record(rows).groupby("formulation", sort=False)
     summary = by_name.agg(
         finished=("status", lambda status: (status == "optimal").sum()),
         below_best=("below_best", "mean"),

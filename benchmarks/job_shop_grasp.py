@@ -16,7 +16,7 @@ def _rows() -> Iterator[dict[str, Any]]:
 
 
 def main() -> None:
-    rows = record("job_shop_grasp", _rows())
+    rows = record(_rows())
     excess = 100 * (rows.ours / rows.published - 1)
     print(f"mean excess {excess.mean():+.2f}%, from {excess.min():+.2f}% to {excess.max():+.2f}%")
 

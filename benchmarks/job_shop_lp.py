@@ -54,7 +54,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--solvers", nargs="+", default=sb.list_solvers())
     solvers = parser.parse_args().solvers
-    rows = record(f"job_shop_lp_{'_'.join(solvers)}", _rows(solvers))
+    rows = record(_rows(solvers))
     print(rows.groupby(["table", "solver"])[["agrees", "admitted"]].sum())
     sys.exit(0 if rows["agrees"].equals(rows["admitted"]) else 1)
 

@@ -20,7 +20,7 @@ def _rows(time_limits: list[float]) -> Iterator[dict[str, Any]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limits", type=float, nargs="+", default=[2, 20])
-    record("job_shop_scale", _rows(parser.parse_args().time_limits))
+    record(_rows(parser.parse_args().time_limits))
 
 
 if __name__ == "__main__":

@@ -75,7 +75,7 @@ def main() -> None:
     rows = _rows(
         resolve(SETS[arguments.set]), arguments.peer_python, arguments.time_limit, arguments.workers
     )
-    summarise(record(f"job_shop_solve_{arguments.set}", rows))
+    summarise(record(rows))
 
 
 if __name__ == "__main__":

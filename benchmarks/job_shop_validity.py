@@ -25,7 +25,7 @@ def _rows(time_limit: float) -> Iterator[dict[str, Any]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=0.3, help="seconds for each bound")
-    rows = record("job_shop_validity", _rows(parser.parse_args().time_limit))
+    rows = record(_rows(parser.parse_args().time_limit))
     print(f"valid on {rows.valid.sum()} of {len(rows)}")
     sys.exit(0 if rows.valid.all() else 1)
 

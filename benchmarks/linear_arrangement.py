@@ -91,7 +91,7 @@ def main() -> None:
     parser.add_argument("--sample", type=int, help="only the first so many instances")
     parser.add_argument("--time-limit", type=float, default=60)
     options = parser.parse_args()
-    record(f"linear_arrangement_{options.part}", parts[options.part](options))
+    record(parts[options.part](options))
 
 
 if __name__ == "__main__":

@@ -76,9 +76,9 @@ def main() -> None:
     options = parser.parse_args()
     if options.part == "tables":
         rows = table_rows(options.instances, options.iterations, options.jobs)
-        print(record("parallel_evaluation_tables", rows).round(2).to_string(index=False))
+        print(record(rows).round(2).to_string(index=False))
         return
-    table = record("parallel_evaluation_growth", growth_rows(options.jobs or list(GROWTH_JOBS)))
+    table = record(growth_rows(options.jobs or list(GROWTH_JOBS)))
     for name in table.columns[1:] if len(table) > 1 else ():
         exponent = np.polyfit(table["jobs"].map(math.log), table[name].map(math.log), 1)[0]
         print(f"{name}: seconds grow with jobs^{exponent:.2f}")

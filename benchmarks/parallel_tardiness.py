@@ -67,7 +67,7 @@ def main() -> None:
     parser.add_argument("--threads", type=int)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    table = record(f"parallel_{options.part.replace('-', '_')}", rows(options))
+    table = record(rows(options))
     reached = (table["objective"] <= table["best_known"]).sum()
     print(f"reached {reached} of {len(table)}; mean excess {table['excess_percent'].mean():.4f}%")
     if options.part.startswith("solve"):

@@ -79,7 +79,7 @@ def _rows() -> Iterator[dict[str, Any]]:
 
 
 def main() -> None:
-    rows = record("reading", _rows())
+    rows = record(_rows())
     print(f"microseconds a byte; the largest growth is {(rows.large / rows.usual).max():.2f} times")
 
 

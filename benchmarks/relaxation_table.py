@@ -13,7 +13,7 @@ import pandas as pd
 import pyomo.environ as pyo
 
 import shopbound as sb
-from benchmarks.common import REFERENCE, record
+from benchmarks.common import REFERENCE, record, result_file
 from shopbound.runtime.machine import cores
 from shopbound.studies.relaxations import compare_relaxations
 from shopbound.tables.export import format_table
@@ -71,8 +71,8 @@ def main() -> None:
             "speed_up_summed_over_rows": rows["baseline_seconds"].sum() / rows["seconds"].sum(),
             "largest_difference": (rows["bound"] - rows["baseline_bound"]).abs().max(skipna=False),
         }
-    record("relaxation_table", rows.to_dict("records"))
-    record("relaxation_table_totals", [totals])
+    record(rows.to_dict("records"))
+    record([totals], result_file("totals"))
 
 
 if __name__ == "__main__":

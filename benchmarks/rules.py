@@ -91,14 +91,14 @@ def main() -> None:
     parser.add_argument("--peer-python", help="by default, the peer is set up in .venv-peer")
     parser.add_argument("--time-limit", type=float, default=20)
     given = parser.parse_args()
-    name, seconds = f"rules_{given.part}", given.time_limit
+    seconds = given.time_limit
     if given.part in RULES:
         with peer(given.peer_python, Path(__file__).with_name("rules_peer.py")) as ask:
-            rows = record(name, _job_shops(given.instances, RULES[given.part], seconds, ask))
+            rows = record(_job_shops(given.instances, RULES[given.part], seconds, ask))
     elif given.part == "problems":
-        rows = record(name, _other_problems(seconds))
+        rows = record(_other_problems(seconds))
     else:
-        rows = record(name, _unedited(given.instances, seconds))
+        rows = record(_unedited(given.instances, seconds))
     summarise(rows)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 import shopbound as sb
-from benchmarks.common import record
+from benchmarks.common import record, result_file
 from shopbound.instances.base import Instance
 
 Case = dict[str, Any]
@@ -68,7 +68,7 @@ def proofs(
                 "seconds": result.seconds,
             }
 
-    table = record(f"{problem}_{formulation or 'default'}", rows())
+    table = record(rows())
     summary = table.groupby("jobs").agg(
         instances=("proved", "size"),
         proved=("proved", "sum"),
@@ -107,7 +107,7 @@ def relaxations(
                 row.update(tight=tight.bound, closed=closed, seconds=tight.seconds)
             yield row
 
-    table = record(f"{problem}_relaxations", rows()).astype({"closed": float})
+    table = record(rows()).astype({"closed": float})
     print(table.groupby("jobs").closed.agg(["count", "mean", "min"]))
     print(f"mean gap closed: {table.closed.mean():.1%} (an unfinished LP counts as 0)")
 
@@ -121,12 +121,12 @@ def hits(problem: str, cases: Sequence[Case], args: argparse.Namespace) -> None:
             found = sb.search(instance, time_limit=limit, threads=args.threads).objective
             yield {**case, "found": found, "hit": found == case["optimum"]}
 
-    table = record(f"{problem}_heuristic", rows())
+    table = record(rows())
     print(f"optimal within {limit} s: {table.hit.sum()} of {len(table)}")
     large = sb.generate(problem, jobs=1000)
     result = sb.search(large, time_limit=limit, threads=args.threads)
-    checked = sb.check(large, result.solution)
-    print(f"1,000 jobs: {checked} after {result.seconds:.2f} s, bound {result.bound}")
+    row = {"objective": sb.check(large, result.solution), "bound": result.bound}
+    record([{"jobs": 1000, **row, "seconds": result.seconds}], result_file("large"))
 
 
 def ranking(
@@ -140,7 +140,7 @@ def ranking(
             runs = {name: sb.search(instance, name, limit, threads=1) for name in heuristics}
             yield {**case, **{name: run.objective for name, run in runs.items()}}
 
-    found = record(f"{problem}_ranking", rows())[list(heuristics)]
+    found = record(rows())[list(heuristics)]
     best = found.min(axis=1)
     excess = found.sub(best, axis=0)
     summary = {

@@ -19,7 +19,7 @@ from typing import Any
 import pandas as pd
 
 import shopbound as sb
-from benchmarks.common import RESULTS
+from benchmarks.common import result_file
 from benchmarks.net.variants import magnified
 from shopbound.instances.problems import definition, enumerated_optimum
 from shopbound.solvers.compiler import compile_model
@@ -102,8 +102,7 @@ def main() -> None:
         for problem in given.problems
         for model, solver in product(_programs(problem, seeds, given.exponents), backends)
     )
-    RESULTS.mkdir(exist_ok=True)
-    rows.to_csv(RESULTS / f"solver_precision_{seeds.start}.csv", index=False)
+    rows.to_csv(result_file(), index=False)
     summarise(rows)
 
 

@@ -95,8 +95,7 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float)
     options = parser.parse_args()
     cases, seconds = SETS[options.set]
-    seconds = options.time_limit or seconds
-    table = record(f"solves_{options.set}_{seconds:g}s", rows(cases(), seconds))
+    table = record(rows(cases(), options.time_limit or seconds))
     print(f"{table.proved.sum()} of {len(table)} proved")
     print(table[["percent_gap", "percent_above", "seconds"]].mean().to_string())
 

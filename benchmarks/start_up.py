@@ -69,9 +69,9 @@ def main() -> None:
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if given.cold:
-            record("start_up_cold", cold_rows(given.problems, folder, not given.first_only))
+            record(cold_rows(given.problems, folder, not given.first_only))
             return
-        table = record("start_up", rows(given.problems, folder, given.repeats))
+        table = record(rows(given.problems, folder, given.repeats))
     print(f"a solve takes {table.ratio.min():.2f} to {table.ratio.max():.2f} times the imports")
 
 

@@ -42,7 +42,6 @@ def main() -> None:
     options = parser.parse_args()
     groups, seconds = ("ABCD", 10) if options.part == "search" else ("AB", 60)
     table = record(
-        f"tool_switching_{options.part}",
         rows(options.part, options.groups or groups, options.sample, options.time_limit or seconds),
     )
     print(table.groupby("group")[["matched", "percent_above", "proved", "seconds"]].mean())
