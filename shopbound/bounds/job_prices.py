@@ -19,6 +19,12 @@ _MOMENTUM = 0.75
 _MOST_ROUNDS = 2000
 
 
+def moved(price: Floats, direction: Floats, slope: Floats, rise: float) -> tuple[Floats, Floats]:
+    """A subgradient step with momentum that aims so much higher: the new prices and direction."""
+    direction = slope + _MOMENTUM * direction
+    return price + rise / max(direction @ direction, slope @ slope) * direction, direction
+
+
 class PricedPaths(ABC):
     """A shortest path that may skip and repeat jobs, and earns a job's price for each visit.
 
@@ -53,7 +59,7 @@ class PricedPaths(ABC):
         return 1e-14 * (len(price) + 10) * (float(np.abs(price).sum()) + self._worst_cost)
 
     def ascend(self, target: Callable[[], int]) -> Iterator[int]:
-        """Subgradient steps with momentum towards a known cost (Polyak 1969); yields the bound."""
+        """Subgradient steps towards a known cost (Polyak 1969); yields the bound."""
         price, direction = self.price, np.zeros_like(self.price)
         best, step, idle = -math.inf, 1.0, 0
         for _ in range(_MOST_ROUNDS):
@@ -65,11 +71,9 @@ class PricedPaths(ABC):
             yield self.bound
             if idle == _PATIENCE:
                 step, idle = step / 2, 0
-            direction = slope + _MOMENTUM * direction
             if step < _LEAST_STEP or self.bound >= target() or not slope.any():
                 break
-            length = max(direction @ direction, slope @ slope)
-            price = price + step * (target() - value) / length * direction
+            price, direction = moved(price, direction, slope, step * (target() - value))
         self.shortest(self.price)
 
     @classmethod

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -48,6 +48,7 @@ def annealing_chains(
     new_data: Callable[[], Any],
     anneal: Callable[[Any, Walk, Batch, Stream], int],
     solution: Callable[[Ints], S],
+    polish: Callable[[Walk, Stream], Iterable[int]] = lambda _walk, _rng: (),
 ) -> list[Steps]:
     """An iteration is one geometric cooling; each goes on from the end of the one before.
 
@@ -61,22 +62,28 @@ def annealing_chains(
         Makes what ``anneal`` works on, for one chain.
     anneal
         A kernel that calls `metropolis` with the problem's move and cost.
+    polish
+        Works on the walk after each cooling, and yields the cost of its best sequence.
     """
     first_moves = min(_MOST_MOVES, _MOVES_PER_PAIR * (len(start) + 2) ** 2)
 
     def chain(index: int, rng: Stream) -> Steps:
         data, walk = new_data(), Walk(*np.tile(start, (3, 1)))
 
-        def advance(batch: Batch) -> None:
-            run.report(anneal(data, walk, batch, rng), lambda: solution(walk.best), index)
+        def report(cost: int) -> None:
+            run.report(cost, lambda: solution(walk.best), index)
 
-        advance(Batch(0, 0, 0.0, 0.0))
+        report(anneal(data, walk, Batch(0, 0, 0.0, 0.0), rng))
         for number, heat in enumerate(itertools.islice(itertools.cycle(_HEATS), run.iterations)):
             moves = first_moves * min(_MOST_GROWTH, 2 ** (number // len(_HEATS)))
             done, decay = 0, math.log(heat / _FINAL_HEAT) / moves
             for count in paced(moves, first=1 + 200_000 // len(start)):
-                advance(Batch(done, done + count, heat * typical_change, decay))
+                batch = Batch(done, done + count, heat * typical_change, decay)
+                report(anneal(data, walk, batch, rng))
                 done += count
+                yield None
+            for cost in polish(walk, rng):
+                report(cost)
                 yield None
 
     return run.chains(chain)

@@ -1,6 +1,7 @@
 """Lower bounds and presolve for family setups."""
 
 from shopbound.bounds.base import AnytimeBound, QuickBound
+from shopbound.bounds.family_setups.branching import branching_bound
 from shopbound.bounds.family_setups.lagrangian import JobPaths
 from shopbound.bounds.family_setups.positions import position_bound
 from shopbound.bounds.family_setups.starts import presolve
@@ -15,5 +16,6 @@ BOUNDS = (
     QuickBound("positions", position_bound, "each position's earliest end against the due dates"),
     AnytimeBound("lagrangian", _lagrangian, "a priced path of jobs through time", share=0),
     AnytimeBound("subsets", searched_bound, "lagrangian, then a search over sets of jobs", share=3),
+    AnytimeBound("branching", branching_bound, "lagrangian, split by who has the machine", share=3),
     AnytimeBound("urgent", urgent_bound, "subsets, on the jobs that are due first", share=0.5),
 )

@@ -42,6 +42,10 @@ class Tables(NamedTuple):
         family that is not ordered, the second queue is the first one backwards.
     places
         For each job, the place in each queue from which the jobs may follow it.
+    room
+        The step by which a job of a family, or a setup for it, must end if it begins at a step.
+    owner
+        On the shortest path, the family that runs or is set up for in each step, or -1.
     top
         From this step on no job pays, and the tables hold zeros.
     """
@@ -61,6 +65,8 @@ class Tables(NamedTuple):
     queues: Ints
     first_place: Ints
     places: Ints
+    room: Ints
+    owner: Ints
     top: Ints
 
 
@@ -101,9 +107,10 @@ class JobPaths(PricedPaths):
             for own in data.members
         ]
         queues = np.array(ordered, np.uint8), *_queues(data, steps, ordered)
-        room = np.zeros((2, data.num_jobs), np.int64), np.zeros(1, np.int64)
+        places, top = np.zeros((2, data.num_jobs), np.int64), np.zeros(1, np.int64)
+        owners = np.full((length, families), length - 1), np.full(length, -1)
         self.tables = Tables._make(
-            [unit, steps, _bridged(jobs, steps) // unit, *tables, *queues, *room]
+            [unit, steps, _bridged(jobs, steps) // unit, *tables, *queues, places, *owners, top]
         )
         super().__init__(data, solution)
 
@@ -213,7 +220,7 @@ def _fill_starts(jobs: Jobs, tables: Tables, price: Floats, time: int) -> None:
     cost, index = tables.after[time], np.uint64
     for job in range(len(cost)):
         end, cost[job] = time + tables.steps[job], np.inf
-        if time < end < len(tables.after):
+        if time < end <= tables.room[time, index(jobs.family[job])]:
             cost[job] = priced(jobs, tables, price, job, end) + tables.after[index(end), job]
     for side in range(2):
         least, choice = np.inf, -1
@@ -236,7 +243,8 @@ def _fill_setups(tables: Tables, time: int) -> None:
         least, entrant = 0.0, -1
         for other in range(len(tables.is_ordered)):
             start = time + tables.change[family, other]
-            if other != family and start < len(tables.ready) and tables.ready[start, other] < least:
+            fits = other != family and start <= tables.room[time, other]
+            if fits and tables.ready[start, other] < least:
                 least, entrant = tables.ready[start, other], tables.first[start, other]
         tables.leave[family], tables.entrant[family] = least, entrant
 
@@ -247,5 +255,8 @@ def _trace(jobs: Jobs, tables: Tables, missing: Floats) -> None:
     job = tables.entrant[last]
     while job >= 0:
         missing[job] -= 1
-        time += tables.change[last, jobs.family[job]] + tables.steps[job]
+        for _ in range(tables.change[last, jobs.family[job]] + tables.steps[job]):
+            tables.owner[time], time = jobs.family[job], time + 1
         last, job = jobs.family[job], tables.successor[time, job]
+    for later in range(time, len(tables.owner)):
+        tables.owner[later] = -1

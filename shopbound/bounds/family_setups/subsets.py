@@ -35,6 +35,7 @@ from shopbound.runtime.compiled import Flags, Floats, Ints, inlined, kernel
 from shopbound.runtime.scheduler import Steps
 
 MOST_SEARCHED = 2 * MOST_JOBS - TAG_BITS
+MOST_FAMILIES = 2**TAG_BITS - 1
 
 
 class Guide(NamedTuple):
@@ -54,7 +55,7 @@ class Guide(NamedTuple):
 def searched_bound(data: FamilySetups, prover: Prover[SetupSequence]) -> Steps:
     """The Lagrangian bound, and then the search, if the jobs fit into a label."""
     return subset_bound(
-        JobPaths, search, data, prover, MOST_SEARCHED * (data.num_families < 2**TAG_BITS)
+        JobPaths, search, data, prover, MOST_SEARCHED * (data.num_families <= MOST_FAMILIES)
     )
 
 

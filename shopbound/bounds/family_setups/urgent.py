@@ -6,20 +6,19 @@ The other jobs may have shortened a setup by running in it, so setups become sho
 import numpy as np
 
 from shopbound.bounds.base import Prover
-from shopbound.bounds.family_setups.subsets import MOST_SEARCHED, searched_bound
+from shopbound.bounds.family_setups.subsets import MOST_FAMILIES, MOST_SEARCHED, searched_bound
 from shopbound.heuristics.family_setups.arrays import cost_of, greedy_sequence
 from shopbound.instances.family_setups import FamilySetups, SetupSequence
 from shopbound.runtime.board import Board
 from shopbound.runtime.scheduler import Steps
 
 _MORE_JOBS = 4
-_MOST_FAMILIES = 250
 
 
 def urgent_bound(data: FamilySetups, prover: Prover[SetupSequence]) -> Steps:
     """Solve up to two thirds of the jobs, but never so few that the incumbent shows it useless."""
     prover.prove(0)
-    if data.num_families > _MOST_FAMILIES:
+    if data.num_families > MOST_FAMILIES:
         return
     by_due = sorted(range(data.num_jobs), key=data.due_tick.__getitem__)
     most = min(MOST_SEARCHED, 2 * data.num_jobs // 3)

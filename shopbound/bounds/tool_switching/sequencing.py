@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopbound.bounds.tool_switching.context_paths import Guide, no_guide, ruled_out
 from shopbound.bounds.tool_switching.groups import Groups, least_price, new_groups, survey
 from shopbound.bounds.tool_switching.slots import keepable, make_blanks, normalise, run_job
 from shopbound.heuristics.tool_switching.toolsets import Toolsets, assign, clear, overlap, unite
@@ -19,6 +20,8 @@ EXHAUSTED, FOUND, PAUSED = range(3)
 # The columns of a node. The first three and its slots identify it. PAID is for earlier groups.
 _GROUP, _DONE, _BLANKS, _LOADS, _PAID, _CHOICE = range(6)
 _SEARCH = _CHOICE  # A remembered node has the number of its search here.
+# The rows of the trail: each depth's job, its switches so far, and the jobs that can't be next.
+_JOB, _SWITCHES, _BARRED = range(3)
 _MEMORY_WORDS = 2**23
 _MIXER = 0x2545F4914F6CDD1D
 _WORDS_PER_TURN = 200_000
@@ -44,6 +47,8 @@ class Sequencer:
             for count in (jobs + groups + 2, 2**remembered)
         )
         self._scratch = np.zeros((2, words), np.int64)
+        self._trail = np.zeros((3, len(self._path.facts)), np.int64)
+        self._no_guide = no_guide(sets)
         self._depth, self._search = 0, 0
         self._steps = max(1, _WORDS_PER_TURN // width)
 
@@ -53,16 +58,17 @@ class Sequencer:
         self._path.facts[0] = 0
         self._depth, self._search = 0, self._search + 1
 
-    def resume(self, budget: int, is_mirrored: bool = False) -> int:
+    def resume(self, budget: int, is_mirrored: bool = False, guide: Guide | None = None) -> int:
         """Search for some milliseconds. The budget must not rise between calls.
 
         A single group whose price is its switches ``is_mirrored``: it costs the same backwards.
         So its first half may as well be the cheaper one, and take at most half of the budget.
+        It may also have a ``guide`` for its members, which may change between calls.
         """
         half = int(self.groups.size[0] + 1) // 2 * is_mirrored
-        state = self._sets, self.groups, self._path, self._seen, self._scratch
+        state = self._sets, self.groups, self._path, self._seen, self._trail, self._scratch
         outcome, self._depth = _explore(
-            *state, self._search, self._depth, budget, half, self._steps
+            *state, guide or self._no_guide, self._search, self._depth, budget, half, self._steps
         )
         return outcome
 
@@ -85,7 +91,9 @@ def _explore(
     groups: Groups,
     path: _Nodes,
     seen: _Nodes,
+    trail: Ints,
     scratch: Ints,
+    guide: Guide,
     search: int,
     depth: int,
     budget: int,
@@ -98,7 +106,7 @@ def _explore(
         if node[_DONE] == (1 << count) - 1:
             stepped = _end_group(groups, path, depth)
         else:
-            stepped = _run_next_job(sets, groups, path, depth)
+            stepped = _run_next_job(sets, groups, path, trail, depth)
         if not stepped:
             if depth == 0:
                 return EXHAUSTED, depth
@@ -109,22 +117,26 @@ def _explore(
         elif depth < half and 2 * groups.price[0, child[_LOADS]] > budget:
             continue
         elif _bound(sets, groups, child, path.slots[depth + 1], scratch) <= budget:
-            normalise(path.slots[depth + 1], child[_BLANKS], scratch[1])
-            if _is_new(seen, search, child, path.slots[depth + 1]):
-                depth += 1
+            trail[_SWITCHES, depth] = groups.price[0, child[_LOADS]]
+            so_far = trail[_JOB], trail[_SWITCHES], depth + 1, child[_DONE]
+            trail[_BARRED, depth + 1] = barred = ruled_out(sets, guide, *so_far, budget)
+            if barred == child[_DONE] or barred != (1 << count) - 1:
+                normalise(path.slots[depth + 1], child[_BLANKS], scratch[1])
+                depth += _is_new(seen, search, child, path.slots[depth + 1])
     return PAUSED, depth
 
 
 @inlined
-def _run_next_job(sets: Toolsets, groups: Groups, path: _Nodes, depth: int) -> bool:
+def _run_next_job(sets: Toolsets, groups: Groups, path: _Nodes, trail: Ints, depth: int) -> bool:
     """Make the node's next child, if it has one left."""
     node, child = path.facts[depth], path.facts[depth + 1]
     group, choice = node[_GROUP], node[_CHOICE]
-    while node[_DONE] >> choice & 1:
+    while trail[_BARRED, depth] >> choice & 1:
         choice += 1
     if choice >= groups.size[group]:
         return False
-    tools = sets.bits[groups.members[group, choice]]
+    trail[_JOB, depth] = groups.members[group, choice]
+    tools = sets.bits[trail[_JOB, depth]]
     loads, blanks = run_job(path.slots[depth], node[_BLANKS], tools, path.slots[depth + 1])
     node[_CHOICE] = choice + 1
     child[_GROUP], child[_DONE], child[_BLANKS] = group, node[_DONE] | 1 << choice, blanks

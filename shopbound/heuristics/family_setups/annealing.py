@@ -1,28 +1,42 @@
 """Simulated annealing that swaps jobs, and moves jobs and runs of one family."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from shopbound.heuristics.base import Run
 from shopbound.heuristics.family_setups.arrays import Jobs, greedy_sequence, job_arrays, tardiness
+from shopbound.heuristics.family_setups.exchanges import iterate, new_profile
 from shopbound.heuristics.sequences import move_block, somewhere
 from shopbound.heuristics.single_machine import Batch, Walk, annealing_chains, metropolis
 from shopbound.instances.family_setups import FamilySetups, SetupSequence
 from shopbound.runtime.compiled import Ints, inlined, kernel
-from shopbound.runtime.scheduler import Steps
+from shopbound.runtime.scheduler import Steps, paced
 from shopbound.runtime.streams import Stream, below, uniform
 
 _MOST_DRAWS = 12
+_DESCENTS_PER_JOB = 20
+_POLISHED_JOBS = range(8, 121)  # Fewer need none, and with more a descent takes too long.
 
 
 def annealing(data: FamilySetups, run: Run[SetupSequence]) -> list[Steps]:
-    """An iteration is one cooling; each goes on from the end of the one before."""
+    """An iteration is one cooling; each goes on from the end of the one before.
+
+    Where most jobs need a setup, it ends with the iterated descent of `exchanges`.
+    """
     jobs, start = job_arrays(data), np.array(greedy_sequence(data).sequence, np.int64)
     typical_change = (data.horizon + 1) / data.num_jobs / 2 * max(1, sum(data.rate) / data.num_jobs)
 
     def solution(order: Ints) -> SetupSequence:
         return SetupSequence(data, order.tolist())
 
-    return annealing_chains(run, start, typical_change, lambda: jobs, _anneal, solution)
+    def polish(walk: Walk, rng: Stream) -> Iterator[int]:
+        if data.num_jobs in _POLISHED_JOBS and 2 * data.num_families > data.num_jobs:
+            profile = new_profile(jobs)
+            for rounds in paced(_DESCENTS_PER_JOB * data.num_jobs):
+                yield iterate(jobs, profile, walk, rounds, rng)
+
+    return annealing_chains(run, start, typical_change, lambda: jobs, _anneal, solution, polish)
 
 
 @kernel

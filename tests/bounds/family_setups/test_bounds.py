@@ -1,10 +1,11 @@
 import random
+from functools import cache
 
 import pytest
 
 import shopbound as sb
 from benchmarks.net import dynamic_programs
-from shopbound.bounds.family_setups import lagrangian, presolve
+from shopbound.bounds.family_setups import branching, lagrangian, presolve
 from shopbound.instances.family_setups import DEFINITION, FamilySetups
 from shopbound.runtime.control import Control
 from tests.support import assert_proved, tiny_instances
@@ -12,6 +13,7 @@ from tests.support import assert_proved, tiny_instances
 RUBIN_RAGATZ = dict(enumerate([90, 0, 3418, 1067, 0, 0, 1861, 5660], 401))
 
 
+@cache
 def plain_optimum(data):
     """Every job next, with no bound and no dominance rule."""
     layer = {(frozenset(range(data.num_jobs)), data.initial_setup, 0): 0}
@@ -94,3 +96,35 @@ def test_the_search_takes_more_jobs_than_one_word_holds():
     processing, due, family = zip(*(kinds[job % 3] for job in range(75)), strict=True)
     data = FamilySetups(processing, due, family, [[0, 9, 4], [7, 0, 30], [20, 5, 0]])
     assert_proved(sb.bound(data, "subsets", None), dynamic_programs.family_setups(data))
+
+
+@pytest.mark.parametrize(("stretch", "steps"), [(1, 1000), (1, 40), (10**12, 200)])
+def test_no_branch_loses_the_optimum(stretch, steps, monkeypatch):
+    monkeypatch.setattr(lagrangian, "_MOST_STEPS", steps)
+    monkeypatch.setattr(branching, "_FIRST_SPLITS", 8)
+    beyond = []
+
+    def anywhere(room):
+        """The rule's own splits are few on so few jobs."""
+        step, family = rng.randrange(len(room) // 2), rng.randrange(room.shape[1])
+        return [(step, [family]), (step, [g for g in range(room.shape[1]) if g != family])]
+
+    def child(*arguments, plain=branching._child):
+        branch = yield from plain(*arguments)
+        beyond.append(branch.bound > optimum)
+        return branch._replace(parts=anywhere(arguments[0].tables.room))
+
+    monkeypatch.setattr(branching, "_child", child)
+    for seed in range(30):
+        data, rng = awkward(seed, stretch), random.Random(seed)
+        optimum = plain_optimum(data)
+        assert sb.bound(data, "branching", None).bound <= optimum
+    assert any(beyond)
+
+
+def test_branching_closes_most_of_the_gap_that_long_setups_leave():
+    data = sb.generate("family_setups", jobs=30, families=3, setup_class="L")
+    weak, strong, optimum = (
+        sb.bound(data, name, None).bound for name in ("lagrangian", "branching", "subsets")
+    )
+    assert weak < (weak + optimum) / 2 < strong <= optimum

@@ -36,7 +36,7 @@ def test_the_spanning_tree_counts_reloads_that_the_tool_bound_misses():
 
 
 def test_the_exact_search_needs_no_good_order(monkeypatch):
-    monkeypatch.setattr("shopbound.bounds.tool_switching.subsets.cooling", lambda *_: [])
+    monkeypatch.setattr("shopbound.bounds.tool_switching.growing.cooling", lambda *_: [])
     for seed in range(25):
         instance = sb.generate("tool_switching", jobs=6 + seed % 2, seed=seed)
         assert_proved(sb.bound(instance, "subsets", None), enumerated_optimum(instance))

@@ -1,0 +1,31 @@
+"""The relaxation of a growing set of jobs, for sizes beyond the exact search."""
+
+import numpy as np
+
+from shopbound.bounds.base import Prover
+from shopbound.bounds.tool_switching.context_paths import ContextPaths
+from shopbound.bounds.tool_switching.groups import MOST_MEMBERS
+from shopbound.bounds.tool_switching.growing import candidates, larger
+from shopbound.bounds.tool_switching.simple import tool_bound
+from shopbound.instances.tool_switching import ToolSequence, ToolSwitching
+from shopbound.runtime.scheduler import Steps
+
+_JOBS_BEHIND = 2
+
+
+def context_bound(instance: ToolSwitching, prover: Prover[ToolSequence]) -> Steps:
+    """Small jobs make the paths forget, so more jobs join only once the bound is close.
+
+    That is when it lacks at most the mean switches of two jobs. The set then grows by an eighth.
+    """
+    prover.prove(bound := tool_bound(instance))
+    leaders, sets = candidates(instance)
+    order, most, aim = np.zeros(0, np.int64), min(len(leaders), MOST_MEMBERS), 0.0
+    while len(order) < most and bound >= aim:
+        for size in range(len(order), min(most, 1 + 9 * len(order) // 8)):
+            order, switches = yield from larger(sets, order, bound, 4 * size**2, prover)
+        aim = switches if len(order) == most else switches * (1 - _JOBS_BEHIND / len(order))
+        paths = ContextPaths(sets, order)
+        while bound < aim and paths.can_refine:
+            yield from paths.refine()
+            prover.prove(bound := max(bound, paths.bound))
