@@ -24,7 +24,7 @@ from shopbound.bounds.tool_switching.contexts import (
     remember,
     single_keys,
 )
-from shopbound.heuristics.tool_switching.toolsets import Toolsets
+from shopbound.heuristics.tool_switching.toolsets import Toolsets, ones
 from shopbound.runtime.compiled import Floats, Ints, inlined, kernel
 from shopbound.runtime.machine import free_memory
 from shopbound.runtime.scheduler import Steps
@@ -201,9 +201,9 @@ def ruled_out(
 ) -> int:
     """The members, as bits, that can't come next in an order within the budget.
 
-    It begins with so many ``jobs``, the members ``done``, and has ``switches`` up to each.
+    It begins with so many ``jobs``, with ``switches`` up to each, and need not run those ``done``.
     """
-    left = len(guide.price) - length
+    left = len(guide.price) - ones(done)
     if not len(guide.rest) or not left:
         return done
     node = context_of(sets, guide.contexts, jobs, switches, length)

@@ -10,9 +10,23 @@ from typing import NamedTuple
 import numpy as np
 
 from shopbound.bounds.tool_switching.context_paths import Guide, no_guide, ruled_out
-from shopbound.bounds.tool_switching.groups import Groups, least_price, new_groups, survey
+from shopbound.bounds.tool_switching.groups import (
+    MOST_MEMBERS,
+    Groups,
+    least_price,
+    new_groups,
+    survey,
+)
+from shopbound.bounds.tool_switching.riders import Riders, are_likely, new_riders, with_riders
 from shopbound.bounds.tool_switching.slots import keepable, make_blanks, normalise, run_job
-from shopbound.heuristics.tool_switching.toolsets import Toolsets, assign, clear, overlap, unite
+from shopbound.heuristics.tool_switching.toolsets import (
+    Toolsets,
+    assign,
+    clear,
+    ones,
+    overlap,
+    unite,
+)
 from shopbound.runtime.compiled import Ints, inlined, kernel
 
 EXHAUSTED, FOUND, PAUSED = range(3)
@@ -32,30 +46,46 @@ class _Nodes(NamedTuple):
     slots: Ints
 
 
+class _State(NamedTuple):
+    path: _Nodes
+    seen: _Nodes
+    trail: Ints
+    riders: Riders
+    scratch: Ints
+
+
+class _Task(NamedTuple):
+    """The first ``half`` jobs may take half of the budget."""
+
+    search: int
+    budget: int
+    half: int
+    has_riders: bool
+
+
 class Sequencer:
     """Fill ``groups``, call `begin`, then `resume` until that returns ``EXHAUSTED``."""
 
     def __init__(self, sets: Toolsets, groups: int, memory: int = _MEMORY_WORDS) -> None:
         jobs, words = sets.bits.shape
-        self.groups, self._sets = new_groups(sets, groups), sets
+        self.groups, self._sets, self._no_guide = new_groups(sets, groups), sets, no_guide(sets)
         width = sets.capacity * words
         remembered = min(jobs + 4, max(1, memory // (width + 6)).bit_length() - 1)
-        self._path, self._seen = (
+        path, seen = (
             _Nodes(
                 np.zeros((count, 6), np.int64), np.zeros((count, sets.capacity, words), np.int64)
             )
             for count in (jobs + groups + 2, 2**remembered)
         )
-        self._scratch = np.zeros((2, words), np.int64)
-        self._trail = np.zeros((3, len(self._path.facts)), np.int64)
-        self._no_guide = no_guide(sets)
+        trail, scratch = np.zeros((3, len(path.facts)), np.int64), np.zeros((2, words), np.int64)
+        self._state = _State(path, seen, trail, new_riders(sets, min(jobs, MOST_MEMBERS)), scratch)
         self._depth, self._search = 0, 0
         self._steps = max(1, _WORDS_PER_TURN // width)
 
     def begin(self) -> None:
         """Start afresh, from an empty magazine."""
         survey(self._sets, self.groups)
-        self._path.facts[0] = 0
+        self._state.path.facts[0] = 0
         self._depth, self._search = 0, self._search + 1
 
     def resume(self, budget: int, is_mirrored: bool = False, guide: Guide | None = None) -> int:
@@ -63,43 +93,36 @@ class Sequencer:
 
         A single group whose price is its switches ``is_mirrored``: it costs the same backwards.
         So its first half may as well be the cheaper one, and take at most half of the budget.
-        It may also have a ``guide`` for its members, which may change between calls.
+        It may also have `riders`, and a ``guide`` for its members, which may change between calls.
         """
-        half = int(self.groups.size[0] + 1) // 2 * is_mirrored
-        state = self._sets, self.groups, self._path, self._seen, self._trail, self._scratch
-        outcome, self._depth = _explore(
-            *state, guide or self._no_guide, self._search, self._depth, budget, half, self._steps
-        )
+        members = self.groups.members[0, : self.groups.size[0]]
+        half = (len(members) + 1) // 2 * is_mirrored
+        task = _Task(self._search, budget, half, is_mirrored and are_likely(self._sets, members))
+        data = self._sets, self.groups, guide or self._no_guide
+        outcome, self._depth = _explore(*data, self._state, task, self._depth, self._steps)
         return outcome
 
     def found(self) -> tuple[list[list[int]], list[int]]:
         """After ``FOUND``: each group's jobs in order, and its number of loads."""
         orders: list[list[int]] = [[] for _ in self.groups.size]
         loads = []
-        for facts in self._path.facts[: self._depth + 1].tolist():
+        for facts in self._state.path.facts[: self._depth + 1].tolist():
             group, choice = facts[_GROUP], facts[_CHOICE] - 1
             if facts[_DONE].bit_count() < self.groups.size[group]:
                 orders[group].append(int(self.groups.members[group, choice]))
             else:
                 loads.append(facts[_LOADS] + choice)
-        return orders, loads
+        first = self.groups.members[0, : self.groups.size[0]].tolist()
+        position = dict(zip(first, self._state.riders.host.tolist(), strict=False))
+        position |= {job: place for place, job in enumerate(orders[0], 1)}
+        return [sorted(first, key=position.__getitem__), *orders[1:]], loads
 
 
 @kernel
 def _explore(
-    sets: Toolsets,
-    groups: Groups,
-    path: _Nodes,
-    seen: _Nodes,
-    trail: Ints,
-    scratch: Ints,
-    guide: Guide,
-    search: int,
-    depth: int,
-    budget: int,
-    half: int,
-    steps: int,
+    sets: Toolsets, groups: Groups, guide: Guide, state: _State, task: _Task, depth: int, steps: int
 ) -> tuple[int, int]:
+    path, seen, trail, riders, scratch = state
     for _ in range(steps):
         node, child = path.facts[depth], path.facts[depth + 1]
         count = groups.size[node[_GROUP]]
@@ -112,17 +135,20 @@ def _explore(
                 return EXHAUSTED, depth
             depth -= 1
         elif child[_GROUP] == len(groups.size):
-            if child[_PAID] <= budget:
+            if child[_PAID] <= task.budget:
                 return FOUND, depth
-        elif depth < half and 2 * groups.price[0, child[_LOADS]] > budget:
+        elif ones(node[_DONE]) < task.half and 2 * groups.price[0, child[_LOADS]] > task.budget:
             continue
-        elif _bound(sets, groups, child, path.slots[depth + 1], scratch) <= budget:
+        elif _bound(sets, groups, child, path.slots[depth + 1], scratch) <= task.budget:
+            if task.has_riders:
+                members, job = groups.members[0, :count], trail[_JOB, depth]
+                child[_DONE] = with_riders(sets, riders, members, depth, job, child[_DONE])
             trail[_SWITCHES, depth] = groups.price[0, child[_LOADS]]
             so_far = trail[_JOB], trail[_SWITCHES], depth + 1, child[_DONE]
-            trail[_BARRED, depth + 1] = barred = ruled_out(sets, guide, *so_far, budget)
+            trail[_BARRED, depth + 1] = barred = ruled_out(sets, guide, *so_far, task.budget)
             if barred == child[_DONE] or barred != (1 << count) - 1:
                 normalise(path.slots[depth + 1], child[_BLANKS], scratch[1])
-                depth += _is_new(seen, search, child, path.slots[depth + 1])
+                depth += _is_new(seen, task.search, child, path.slots[depth + 1])
     return PAUSED, depth
 
 
