@@ -8,9 +8,10 @@ from shopbound.bounds.tool_switching.groups import MOST_MEMBERS
 from shopbound.bounds.tool_switching.growing import candidates, larger
 from shopbound.bounds.tool_switching.simple import tool_bound
 from shopbound.instances.tool_switching import ToolSequence, ToolSwitching
-from shopbound.runtime.scheduler import Steps
+from shopbound.runtime.scheduler import IDLE, Steps
 
 _JOBS_BEHIND = 2
+_WAIT = 0.1  # Seconds. Small graphs take many calls from Python, which would delay a quick proof.
 
 
 def context_bound(instance: ToolSwitching, prover: Prover[ToolSequence]) -> Steps:
@@ -25,6 +26,8 @@ def context_bound(instance: ToolSwitching, prover: Prover[ToolSequence]) -> Step
         for size in range(len(order), min(most, 1 + 9 * len(order) // 8)):
             order, switches = yield from larger(sets, order, bound, 4 * size**2, prover)
         aim = switches if len(order) == most else switches * (1 - _JOBS_BEHIND / len(order))
+        while prover.board.solution is not None and prover.board.control.elapsed < _WAIT:
+            yield IDLE
         paths = ContextPaths(sets, order)
         while bound < aim and paths.can_refine:
             yield from paths.refine()
