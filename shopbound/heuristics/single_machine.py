@@ -113,9 +113,14 @@ def metropolis(
         limit = cost + int(min(tolerance(rng, temperature), 2.0**60))
         tried = cost_of(data, walk.trial, limit)
         if tried <= limit:
-            cost = tried
-            copy(walk.trial, walk.current)
-            if cost < best:
-                best = cost
-                copy(walk.trial, walk.best)
+            cost, best = tried, accept(walk, tried, best)
     return best
+
+
+@inlined
+def accept(walk: Walk, cost: int, best: int) -> int:
+    """Go on from the trial sequence, which has this cost; return the best cost so far."""
+    copy(walk.trial, walk.current)
+    if cost < best:
+        copy(walk.trial, walk.best)
+    return min(cost, best)

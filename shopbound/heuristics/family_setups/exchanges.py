@@ -10,7 +10,7 @@ import numpy as np
 
 from shopbound.heuristics.family_setups.arrays import NO_LIMIT, Jobs, tardiness
 from shopbound.heuristics.sequences import move_block
-from shopbound.heuristics.single_machine import Walk
+from shopbound.heuristics.single_machine import Walk, accept
 from shopbound.runtime.compiled import Ints, copy, inlined, kernel
 from shopbound.runtime.streams import Stream, below, uniform
 
@@ -53,11 +53,7 @@ def iterate(jobs: Jobs, profile: Profile, walk: Walk, rounds: int, rng: Stream) 
         most_added = int(_MOST_ADDED * profile.mean_setup * uniform(rng))
         tried = _descend(jobs, profile, walk.trial, most_added, below(rng, len(walk.trial)))
         if tried <= cost:
-            cost = tried
-            copy(walk.trial, walk.current)
-        if tried < best:
-            best = tried
-            copy(walk.trial, walk.best)
+            cost, best = tried, accept(walk, tried, best)
     return best
 
 
