@@ -6,6 +6,7 @@ and shows on which arcs it would pay to forget less. The bound itself is compute
 
 import math
 from collections.abc import Generator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -67,13 +68,17 @@ class ContextPaths:
     """
 
     def __init__(self, sets: Toolsets, members: Ints) -> None:
-        most = min(_MOST_ARCS, int(free_memory()) // (16 * _ARC_BYTES)) // len(members)
         self._sets, self._members = sets, members.copy()
-        self._contexts = new_contexts(sets, max(1, most) if sets.capacity < MOST_SLOTS else 1)
         self._price, self._drift = np.zeros((2, len(members)))
         self._heat = max(_HEAT * math.sqrt(sets.capacity), sets.capacity / 200)
         self._wanted = single_keys(sets, members)
         self.bound, self.guide = 0, no_guide(sets)
+
+    @cached_property
+    def _contexts(self) -> Contexts:
+        """Made when first needed, since the exact search ends on most small sets without them."""
+        most = min(_MOST_ARCS, int(free_memory()) // (16 * _ARC_BYTES)) // len(self._members)
+        return new_contexts(self._sets, max(1, most) if self._sets.capacity < MOST_SLOTS else 1)
 
     @property
     def nodes(self) -> int:
