@@ -51,6 +51,9 @@ class Entry:
         The bounds that can write a certificate. Every problem's LPs can without one.
     variants
         The entries that stand in for this one on some kinds of instance. Each keeps its names.
+    rehearsed
+        Keywords for the generator, whose instances reach compiled code that its default and the
+        tiny ones don't. ``shopbound compile`` runs on those too.
     """
 
     formulations: Sequence[Formulation]
@@ -65,6 +68,7 @@ class Entry:
     certifier: Certifier | None = None
     favourite: Callable[[Any], Formulation | None] = lambda _: None
     variants: Mapping[Variant, Entry] = field(default_factory=dict)
+    rehearsed: Sequence[Mapping[str, Any]] = ()
 
 
 class _Named(Protocol):

@@ -16,4 +16,5 @@ ENTRY = Entry(
     presolve=presolve,
     milp_share=0.2,
     neighbourhoods=of_a_sequence(attrgetter("sequence")),
+    rehearsed=[{"jobs": 8, "families": 8}],
 )

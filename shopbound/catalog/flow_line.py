@@ -27,6 +27,7 @@ _LINE = Entry(
     milp_share=0.25,
     neighbourhoods=NEIGHBOURHOODS,
     certifier=CERTIFIER,
+    rehearsed=[{"jobs": 6, "max_release": 0, "max_lag": 0, "max_setup": 0}],
 )
 _PERMUTATION_SHOP = replace(
     _LINE,

@@ -56,10 +56,11 @@ def left_over(
 
 @cache
 def _samples(problem: str) -> list[Instance]:
-    """One instance that takes some work, and tiny ones with a variety of features."""
+    """One instance that takes some work, and small ones with a variety of features."""
     stated = definition(problem)
     special = (variant.tiny(0) for variant in stated.variants)
-    return [generate(problem), *map(stated.tiny, _TINY_SEEDS), *special]
+    further = (generate(problem, **keywords) for keywords in catalog.entry(problem).rehearsed)
+    return [generate(problem), *map(stated.tiny, _TINY_SEEDS), *special, *further]
 
 
 def _search(problem: str, name: str, seconds: float = _FIRST_SECONDS) -> None:
