@@ -1,5 +1,5 @@
 """``python -m shopbound``."""
 
-from shopbound.cli.app import main
+from shopbound.cli.app import program
 
-main()
+program()

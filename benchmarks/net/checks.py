@@ -18,7 +18,7 @@ from shopbound import catalog
 from shopbound.errors import WithdrawnBoundWarning
 from shopbound.instances.problems import definition
 from shopbound.runtime.control import Control
-from shopbound.runtime.scheduler import WORKER
+from shopbound.runtime.scheduler import WORKER, finish_compiling
 from shopbound.warmstart.rounding import lp_rounded_up
 
 SECONDS = 0.25  # For a solve past the tiny size.
@@ -64,6 +64,7 @@ class Check(NamedTuple):
 
 
 def _has_straggler() -> bool:
+    finish_compiling()
     workers = [thread for thread in threading.enumerate() if thread.name == WORKER]
     for worker in workers:
         worker.join(PATIENCE)

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -75,8 +75,24 @@ def main() -> None:
         sys.exit(BAD_INPUT)
     except SystemExit as leaving:
         status.report()
-        if leaving.code == INTERRUPTED:  # A thread may still be compiling; don't wait for it.
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(INTERRUPTED)
+        if leaving.code == INTERRUPTED:
+            _exit_at_once(INTERRUPTED)
         raise
+
+
+def program() -> None:
+    """`main` in a process of its own, which then does not stay for a compiler."""
+    try:
+        main()
+    except SystemExit as leaving:
+        scheduler = sys.modules.get("shopbound.runtime.scheduler")  # Too heavy to load for --help.
+        if not leaving.code and scheduler is not None and scheduler.is_still_compiling():
+            _exit_at_once(0)
+        raise
+
+
+def _exit_at_once(status: int) -> NoReturn:
+    """Skip the orderly exit, which waits for any thread that is compiling."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)

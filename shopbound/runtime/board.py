@@ -167,6 +167,7 @@ class Board(Generic[S]):
         while self.upper is not None and self.lower is not None and self.lower > self.upper:
             self._withdraw(str(self.proved_by))
         if self.closed:
+            self.control.answered = True
             self.control.stop()
 
     def _withdraw(self, source: str) -> None:

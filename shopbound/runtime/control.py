@@ -25,12 +25,15 @@ class Control:
         One byte that turns nonzero when the call ends. Long kernels poll it with ``halted``.
     interrupted
         Whether Ctrl-C ended the call.
+    answered
+        Whether the call has ended on an answer that no more work could improve.
     """
 
     def __init__(self, time_limit: float | None = None) -> None:
         self.time_limit = math.inf if time_limit is None else time_limit
         self.halt = np.zeros(1, np.uint8)
         self.interrupted = False
+        self.answered = False
         self._began = now()
         self._stopped = threading.Event()
         self._abortable: set[int] = set()

@@ -5,6 +5,7 @@ is a stride scheduler (Waldspurger and Weihl 1995): a free thread serves the act
 used the least time relative to its weight, and the weight fades while the activity gains nothing.
 """
 
+import atexit
 import math
 import threading
 import time
@@ -12,6 +13,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from enum import Enum
+from weakref import WeakSet
 
 from shopbound.runtime.clock import CLOCK, now
 from shopbound.runtime.control import Aborted, Control
@@ -33,6 +35,8 @@ _TICK = 0.05
 _GRACE = 0.5  # Seconds that a step gets to notice the end, before the call returns without it.
 _PATIENCE = 0.1  # Seconds of work that every activity is credited with, as if they had paid.
 _LEAST_WEIGHT = 0.1
+
+_left_compiling: WeakSet[threading.Thread] = WeakSet()
 
 
 def paced(total: int | None = None, first: int = 1) -> Iterator[int]:
@@ -152,6 +156,19 @@ def run_activities(
     _Scheduler(activities, control).run(threads, tick)
 
 
+def is_still_compiling() -> bool:
+    """Whether a call has returned its answer ahead of a worker that was compiling."""
+    return any(worker.is_alive() for worker in list(_left_compiling))
+
+
+@atexit.register
+def finish_compiling() -> None:
+    """Wait for such workers. Python must not shut down under them, as LLVM may then crash."""
+    deadline = now() + _GRACE
+    while is_still_compiling() and now() < deadline:
+        time.sleep(_NAP)
+
+
 class _Scheduler:
     def __init__(self, activities: Sequence[Activity], control: Control) -> None:
         self._activities = activities
@@ -184,13 +201,16 @@ class _Scheduler:
 
     def _dismiss(self, workers: list[threading.Thread]) -> None:
         control = self._control
-        # Compilation is waited for, so that it reaches the cache, unless the user is in a hurry.
+        # A step that is compiling may yet bring a solution, so its grace runs on our own clock.
         clock = time.monotonic if control.interrupted else now
         deadline = clock() + _GRACE
         try:
             for worker in workers:
                 while worker.is_alive() and clock() < deadline:
                     control.abort()
+                    if control.answered and CLOCK.compiling:
+                        _left_compiling.add(worker)
+                        break
                     worker.join(_GRACE / 4)
         except KeyboardInterrupt:
             control.interrupted = True

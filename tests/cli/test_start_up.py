@@ -14,7 +14,8 @@ from shopbound.instances.problems import enumerated_optimum
 
 def python(*arguments, **variables):
     command, environment = [sys.executable, *arguments], {**os.environ, **variables}
-    return subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    options = {"capture_output": True, "text": True, "check": True, "timeout": 600}
+    return subprocess.run(command, env=environment, **options)
 
 
 @pytest.mark.parametrize(
@@ -53,6 +54,42 @@ def test_a_tiny_shop_is_answered_without_compiling(tmp_path):
     assert (result["status"], result["objective"]) == ("optimal", enumerated_optimum(shop))
     assert "compiling" not in done.stderr
     assert not [*tmp_path.glob("*/*.nbi")]
+
+
+STUCK_IN_THE_COMPILER = """
+import threading
+
+from numba.core import event
+
+from shopbound.cli.app import program
+from shopbound.runtime.compiled import halted
+from shopbound.warmstart.race import Race
+
+
+def add_default_bounds(race):
+    def steps():
+        while race.board.upper is None:
+            yield None
+        with event.trigger_event("numba:compiler_lock"):
+            event.start_event("numba:compile", {"dispatcher": halted})
+            race.board.prove(race.board.upper, "stuck")
+            threading.Event().wait()
+
+    race.add_steps("stuck", steps(), 1, 0, {})
+
+
+Race.add_default_bounds = add_default_bounds
+program()
+"""
+
+
+def test_a_finished_answer_is_saved_and_does_not_wait_for_the_compiler(tmp_path):
+    shop, plan = tmp_path / "shop.json", tmp_path / "plan.json"
+    sb.write(sb.JobShop([[(0, 3), (1, 2)]]), shop)
+    done = python("-c", STUCK_IN_THE_COMPILER, "solve", str(shop), "--bounds", "-o", str(plan))
+
+    assert "optimal" in done.stdout
+    assert sb.Result.load(plan).proved_by == "stuck"
 
 
 def test_compile_names_an_unknown_problem_before_it_begins():

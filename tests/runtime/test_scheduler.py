@@ -1,10 +1,12 @@
 """The scheduler, on a clock that only the activities move."""
 
 import itertools
+import threading
 
 import pytest
 
 from shopbound.runtime import scheduler
+from shopbound.runtime.clock import CLOCK
 from shopbound.runtime.control import Control
 from shopbound.runtime.scheduler import Activity, paced, run_activities
 
@@ -60,3 +62,27 @@ def test_an_error_stops_the_others_and_closes_them():
 @pytest.mark.parametrize("total", [0, 1, 1000])
 def test_batches_add_up(total):
     assert sum(paced(total)) == total
+
+
+@pytest.mark.parametrize("answered", [True, False])
+def test_only_a_call_without_an_answer_waits_for_the_compiler(answered):
+    control, may_end, compiled = Control(), threading.Event(), []
+
+    def compiling():
+        CLOCK.hold()
+        CLOCK.compiling = True
+        control.answered = answered
+        control.stop()
+        may_end.wait(60 if answered else 1)
+        compiled.append(True)
+        CLOCK.release()
+        yield None
+
+    run_activities([Activity("late", [compiling()])], control, threads=1)
+    at_the_return = bool(compiled), scheduler.is_still_compiling()
+    may_end.set()
+    scheduler.finish_compiling()
+
+    assert at_the_return == (not answered, answered)
+    assert compiled
+    assert not scheduler.is_still_compiling()
