@@ -95,6 +95,12 @@ def test_hostile_names_stay_text_even_without_the_pages_policy(opened):
     assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
 
 
+def test_a_gap_that_never_opened_has_a_plain_axis(opened):
+    history = (sb.Progress(0.1, 10, 10, "me"),)
+    page = opened(replace(small(), status="optimal", bound=10, history=history).save)
+    assert "10" in page.locator("#progress .tick").all_text_contents()
+
+
 def test_each_machine_prints_on_a_page_of_its_own(opened):
     page = opened(small().save)
     assert page.pdf().count(b"/Type /Page\n") == 1 + 2

@@ -11,7 +11,9 @@ fitted("#progress", (box, width) => {
   const values = scaled.flatMap((e) => [e.objective, e.bound]).filter((value) => value !== null);
   if (!values.length) return;
   const [height, top, bottom] = [220, 10, 40];
-  const y = d3.scaleLinear(d3.extent(values), [height - bottom, top]).nice(5).clamp(true);
+  const [least, most] = d3.extent(values);
+  const room = least === most ? 2 : 0; // D3 labels an axis of no length with six decimals.
+  const y = d3.scaleLinear([least - room, most + room], [height - bottom, top]).nice(5).clamp(true);
   const left = 16 + widthOf(y.ticks(5).map(y.tickFormat(5)));
   const x = d3.scaleLinear([0, steps.at(-1).seconds || 1], [left, width - 36]);
   const svg = box.append("svg").attr("viewBox", [0, 0, width, height]);
