@@ -20,7 +20,6 @@ def compile_ahead(
 
     from shopbound.instances.problems import problem_name
     from shopbound.runtime.cache import cache_folder
-    from shopbound.runtime.scheduler import finish_compiling
     from shopbound.warmstart.rehearsal import left_over, scenes
 
     names = list(dict.fromkeys(map(problem_name, problems or sb.list_problems())))
@@ -32,7 +31,6 @@ def compile_ahead(
         for name, run in progress.track(scenes(names), task_id=task):
             progress.update(task, description=f"{name:<36}")
             run()
-            finish_compiling()
     typer.echo(f"compiled {', '.join(names)}; the code is kept under {folder}")
     if left := [function for name in names for function in left_over(name)]:
         typer.echo(f"not reached, and left for their first use: {', '.join(left)}", err=True)

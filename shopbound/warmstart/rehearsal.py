@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from shopbound import catalog
+from shopbound.engine.limits import NARROW, WIDE
+from shopbound.engine.rehearsal import rehearse
 from shopbound.errors import InputError
 from shopbound.heuristics.network_annealing import anneal, new_chain
 from shopbound.heuristics.network_insertion import groups_of, new_insertion, reorder
@@ -15,6 +15,7 @@ from shopbound.instances.problems import definition, generate
 from shopbound.models.formulation import Scope
 from shopbound.runtime.cache import uncompiled
 from shopbound.runtime.control import Control
+from shopbound.runtime.scheduler import finish_compiling
 from shopbound.runtime.streams import stream
 from shopbound.warmstart.building import build
 from shopbound.warmstart.pipeline import bound, search
@@ -39,11 +40,11 @@ def scenes(problems: Sequence[str]) -> list[Scene]:
             found += [(f"{problem} {name}", partial(run, problem, name)) for name in names]
         found.append((f"{problem} models", partial(_models, problem)))
         found.append((f"{problem} separators", partial(_separators, problem)))
-        found.append((f"{problem} proofs", partial(_proofs, problem)))
         found.append((f"{problem} later phases", partial(_later_phases, problem)))
     if any(catalog.entry(problem).certifier for problem in problems):
-        found += [("the engine", partial(_engine, 1)), ("large numbers", partial(_engine, 10**9))]
-    return [*found, ("searches under rules", _networks)]
+        found.append(("the engine", partial(rehearse, NARROW)))
+        found.append(("the engine, for large numbers", partial(rehearse, WIDE)))
+    return [*found, ("searches under rules", _networks), ("the rest", finish_compiling)]
 
 
 def left_over(
@@ -95,21 +96,6 @@ def _separators(problem: str) -> None:
             with suppress(InputError):
                 relax(instance, f"{formulation.name}+{piece.name}", rounds=1, threads=1)
                 break
-
-
-def _proofs(problem: str) -> None:
-    if certifier := catalog.entry(problem).certifier:
-        with TemporaryDirectory() as folder:
-            bound(generate(problem), certifier.anytime, 0.2, certificate=Path(folder, "proof"))
-
-
-def _engine(factor: int) -> None:
-    """Shaving, a search and an exchange between threads, in ticks of one width."""
-    shop = generate("job_shop", jobs=15, machines=15, max_duration=99 * factor)
-    presolve = catalog.entry(shop).presolve
-    assert presolve is not None
-    presolve(shop, None, Control(), _FIRST_SECONDS)
-    bound(shop, "learning", 0.5, threads=2)
 
 
 def _later_phases(problem: str) -> None:
