@@ -95,10 +95,11 @@ def test_hostile_names_stay_text_even_without_the_pages_policy(opened):
     assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
 
 
-def test_a_gap_that_never_opened_has_a_plain_axis(opened):
+def test_a_gap_that_never_opened_has_a_plain_axis_and_shows_its_solution(opened):
     history = (sb.Progress(0.1, 10, 10, "me"),)
     page = opened(replace(small(), status="optimal", bound=10, history=history).save)
     assert "10" in page.locator("#progress .tick").all_text_contents()
+    assert page.locator("#progress circle").is_visible()
 
 
 def test_each_machine_prints_on_a_page_of_its_own(opened):

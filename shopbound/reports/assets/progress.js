@@ -28,6 +28,11 @@ fitted("#progress", (box, width) => {
     svg.append("path").attr("class", side).attr("d", line(steps.filter((e) => e[side] !== null)))
       .attr("fill", "none").attr("stroke", colourOf(index)).attr("stroke-width", 2);
   }
+  const best = events.find((e) => e.objective !== null && e.objective === last.objective);
+  if (best) { // A solution that meets the bound at once would have no line to show.
+    svg.append("circle").attr("cx", x(best.seconds)).attr("cy", y(best.objective)).attr("r", 4)
+      .attr("fill", colourOf(0));
+  }
   showKey("#progress-key", [[data.objective, colourOf(0)], ["bound", colourOf(1)], ["gap", "#e9edf2"]]);
 
   const gapOf = (e) => Math.abs((e.objective - e.bound) / (e.objective || e.bound || 1));
