@@ -52,7 +52,7 @@ def _rows(solvers: list[str]) -> Iterator[dict[str, Any]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--solvers", nargs="+", default=sb.list_solvers())
+    parser.add_argument("--solvers", nargs="+", default=sb.list_solvers(lp=True))
     solvers = parser.parse_args().solvers
     rows = record(_rows(solvers))
     print(rows.groupby(["table", "solver"])[["agrees", "admitted"]].sum())

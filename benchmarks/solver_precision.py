@@ -90,7 +90,7 @@ def summarise(rows: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--problems", nargs="+", default=sb.list_problems())
-    parser.add_argument("--solvers", nargs="+", default=sb.list_solvers())
+    parser.add_argument("--solvers", nargs="+", default=sb.list_solvers(lp=True))
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--count", type=int, default=330, help="instances of each problem")
     parser.add_argument("--exponents", type=float, nargs=2, default=[3, 8], help="of the factors")
