@@ -74,6 +74,8 @@ class ModelBoard(Board[Vector]):
             return True
         if self._units.is_whole or self.upper is None:
             return self.upper is None or value < self.upper - 0.5
+        if not self.admits_incumbent:  # The least gain may bring it within the cutoff.
+            return value < self.upper / self._units.resolution
         return value < self.upper / self._units.resolution - self._gap(value) / 2
 
     def prove_roughly(self, bound: float, source: str) -> None:
@@ -83,7 +85,7 @@ class ModelBoard(Board[Vector]):
             return
         resolution, tolerance = self._units.resolution, self._tolerance(bound)
         with self.lock:
-            upper = self.upper
+            upper = self.upper if self.admits_incumbent else None  # Else it would cross the cutoff.
             if upper is not None and -self._gap(bound) <= bound - upper / resolution <= tolerance:
                 self.prove(upper, source)
             else:

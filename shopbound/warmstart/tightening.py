@@ -18,7 +18,7 @@ from shopbound.milp.structure.machines import Task
 from shopbound.milp.structure.structure import Structure, structure_of
 from shopbound.milp.structure.translation import translation_of
 from shopbound.milp.structure.windows import Windows
-from shopbound.solvers.program import Interval, Machine, Program, Rows, Vector
+from shopbound.solvers.program import TOLERANCE, Interval, Machine, Program, Rows, Vector
 
 _ROUNDS = 5
 _DECISIONS, _CONFLICTS = 3000, 500
@@ -90,6 +90,8 @@ def _deduced(
     to the next tick, and it can't help where a time gains by being late.
     """
     is_regular = np.all(structure.arcs.time_cost >= 0) and np.isfinite(windows).all()
+    # A time that is a hair short of a tick counts as on it, which may raise a point's cost as much.
+    cutoff += TOLERANCE * np.abs(structure.arcs.time_cost).sum()
     if not is_regular or not (own := translation_of(structure, cutoff, True, windows)):
         return windows, holds
     solver = Solver(own.model, np.zeros(1, np.uint8))

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 import pytest
 
 import shopbound as sb
+from benchmarks.milps import random_checks
 from shopbound.milp.board import ModelBoard
 from shopbound.milp.cliques import clique_bounds
 from shopbound.milp.sources import stated
@@ -17,7 +18,7 @@ from shopbound.milp.structure.structure import structure_of
 from shopbound.milp.structure.translation import translation_of
 from shopbound.milp.units import units_of
 from shopbound.runtime.control import Control
-from shopbound.warmstart.tightening import tighten
+from shopbound.warmstart.tightening import tighten, tightened
 
 ALONE = {"warm_start": False, "bounds": False, "threads": 1, "time_limit": 60}
 
@@ -151,3 +152,15 @@ def test_a_model_without_rows(columns):
     model.cost = pyo.Objective(expr=3 - sum(model.y.values()))
     result = sb.solve(model, threads=1, time_limit=60)
     assert (result.status, result.objective) == ("optimal", 3 - columns)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_a_cutoff_at_an_irrational_optimum_is_met(solver):
+    """The times are multiples of the root of 2, which lie within 1e-7 of a grid of 8119 ticks."""
+    statement = random_checks.case(30693)
+    optimum = statement.factor * random_checks.optimum_of(statement.program)
+    assert structure_of(statement.program).steps == 8119
+    assert tightened(statement, optimum) is not None
+    result = sb.solve(statement, solver=solver, cutoff=optimum - 1e-8, time_limit=30)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(optimum, abs=1e-6)
