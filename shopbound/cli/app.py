@@ -14,6 +14,7 @@ import shopbound
 from shopbound.cli import compiling, data, replanning, solving, studies
 from shopbound.cli.console import BAD_INPUT, INTERRUPTED, StatusHandler, make_streams_safe
 from shopbound.cli.groups import flattened
+from shopbound.cli.saving import sparing_inputs
 from shopbound.errors import ShopboundError
 
 app = typer.Typer(
@@ -41,7 +42,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "compile": compiling.compile_ahead,
 }
 for _name, _command in COMMANDS.items():
-    app.command(_name)(flattened(_command))
+    app.command(_name)(sparing_inputs(flattened(_command)))
 
 
 def _show_version(asked: bool) -> None:

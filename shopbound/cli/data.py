@@ -56,7 +56,8 @@ def check(
 
     instance = o.only(reading.instances(source), "check")
     try:
-        objective = sb.check(instance, sb.read_solution(instance, solution))
+        with o.printing_doubts():
+            objective = sb.check(instance, sb.read_solution(instance, solution))
     except sb.InvalidSolutionError as error:
         report = {"feasible": False, "objective": None, "violations": error.violations}
         typer.echo(json.dumps(report) if as_json else "\n".join(error.violations))

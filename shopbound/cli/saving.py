@@ -1,14 +1,47 @@
 """The end of a command: files first, then the screen, and no failure costs the work."""
 
 import itertools
+import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import wraps
 from pathlib import Path
+from typing import Any
 
 from shopbound.errors import InputError
 
 Write = Callable[[Path], object]
+
+
+def sparing_inputs(command: Callable[..., None]) -> Callable[..., None]:
+    """The command, but it refuses to write over a table from which it reads an instance."""
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        sources = _files(given.get(name) for name in ("source", "sources", "first", "second"))
+        for output, source in itertools.product(_files([given.get("output")]), sources):
+            if output.samefile(source) and _is_table(source):
+                raise InputError(
+                    f"{output} holds the instance, which --output would overwrite; "
+                    "choose another name"
+                )
+        command(**given)
+
+    return run
+
+
+def _files(arguments: Iterable[Any]) -> Iterator[Path]:
+    """The existing files that some arguments name. Each is one name, a list of them, or None."""
+    for argument in filter(None, arguments):
+        names = argument if isinstance(argument, list) else [argument]
+        yield from map(Path, filter(os.path.isfile, map(os.path.expanduser, names)))
+
+
+def _is_table(path: Path) -> bool:
+    from shopbound.files.sheets.books import is_table_path  # Too heavy to load for --help.
+
+    return is_table_path(path)
 
 
 def save_then_print(outputs: Iterable[tuple[Path, Write]], show: Callable[[], None]) -> None:

@@ -80,10 +80,9 @@ def replan(
         what has changed. The objective and the bound include the cost of the changes.
     """
     shop = _flexible(resolve_one(instance))
-    for entry in breakdowns:
-        shop = shop.with_breakdown(
-            *listed(entry, "a breakdown (machine, start, end)", 3), resume=True
-        )
+    stops = [listed(entry, "a breakdown (machine, start, end)", 3) for entry in breakdowns]
+    for stop in stops:
+        shop = shop.with_breakdown(*stop, resume=True)
     old, reports = _earlier(shop, plan)
     reports += read_actuals(shop, actuals, "actuals")
     if now is None:
@@ -98,7 +97,20 @@ def replan(
     guide = FlexibleSchedule.following(rest, old)
     aimed = _aimed(rest, old, objective, change_cost)
     result = solve(aimed, warm_start=True if aimed == rest else guide, **options)
-    return replace(result, notes=(*_notes(result, aimed, as_planned), *result.notes))
+    notes = _notes(result, aimed, as_planned)
+    begun = by_operation(shop, progress)
+    overdue = sum(a not in begun and planned.start < now for a, planned in old.items())
+    if overdue and not as_planned:
+        notes.append(
+            f"no report came for {counted(overdue, 'operation')} that should have begun, so that "
+            "work is planned again; if it went as planned, pass as_planned=True (--as-planned)"
+        )
+    if (repaired := max((shop.time_of(end) for *_, end in stops), default=now)) > now:
+        notes.append(
+            f"a plan does not keep a breakdown, so give it again in any replan before "
+            f"{shop.time_label(repaired)}, or add it to the shop's downtime"
+        )
+    return replace(result, notes=(*notes, *result.notes))
 
 
 def _flexible(instance: object) -> FlexibleShop:
@@ -114,6 +126,8 @@ def _earlier(shop: FlexibleShop, plan: object) -> tuple[OldPlan, list[Actual]]:
     if not isinstance(plan, Solution | Result):
         if is_table_path(path := as_path(plan)):
             return read_old_plan(shop, path)
+        if path.suffix.lower() in (".html", ".htm", ".png", ".pdf", ".svg"):
+            raise InputError(f"{path} only shows a plan; pass one saved as .xlsx, .csv or .json")
         plan = Result.load(path)
     if isinstance(plan, Result):
         if plan.solution is None:

@@ -152,3 +152,11 @@ def test_a_result_and_a_study_are_saved_as_pages(command, run):
     page = Path("out.html").read_text(encoding="utf-8")
     assert page.startswith("<!doctype html>")
     assert "Łódź &lt;b&gt;" in page
+
+
+@pytest.mark.parametrize("command", ["solve", "search", "bounds"])
+def test_a_table_that_holds_the_instance_is_not_overwritten(run, command):
+    Path("week.csv").write_text(text := "Job,Machine,Duration\naxle,saw,2\n")
+    status, *printed = run(f"{command} week.csv -o ./week.csv")
+    assert (status, Path("week.csv").read_text()) == (2, text)
+    assert "holds the instance" in str(printed)

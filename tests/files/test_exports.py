@@ -280,3 +280,31 @@ def test_long_decimals_are_rounded_only_on_request(saved, content):
         sb.read(saved(content))
     shop = sb.read(saved(content), decimals=2)
     assert (unnamed(shop), shop.job_label(0) in ("1.2345", 0)) == (unnamed(RAGGED), True)
+
+
+ORDERS = "Order,Part,Qty\nA,axle,2\nB,hub,4"
+SLIPS = {
+    "sheet Orders, row 4: the order 'A' already stands in row 2": {"Routings": ROUTINGS, "Orders": f"{ORDERS}\nA,axle,1"},
+    "unknown family 'axle'; each job is a family of its own": {"Routings": ROUTINGS, "Orders": ORDERS, "Setups": "From,To,Setup\naxle,hub,5"},
+    "due must be a number or a date such as 2027-05-03 00:00, but is 'ASAP'": "Job,Machine,Duration (h),Release,Due\na,saw,1,2027-05-03,2027-05-04\nb,saw,1,2027-05-03,ASAP",
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("message", SLIPS)
+def test_a_planners_slip_is_named_where_it_was_made(saved, message):
+    with pytest.raises(sb.InputError, match=message):
+        sb.read(saved(SLIPS[message]))
+
+
+def test_two_descriptions_under_one_step_number_are_doubted(saved):
+    rows = (
+        "Job,Op No,Description,Machine,Duration\na,10,Cut,saw,1\na,20,Turn,lathe,2\na,20,{},mill,3"
+    )
+    with pytest.warns(sb.InputWarning, match="'Turn' and 'Keyway' both have the 'Op No' 20 in a"):
+        sb.read(path := saved(rows.format("Keyway")))
+    confirmed = sb.read(path, columns={"Op No": "step"})
+    assert (
+        routes(confirmed)
+        == routes(sb.read(saved(rows.format("Turn"))))
+        == {"a": "saw:1 lathe:2|mill:3"}
+    )

@@ -194,3 +194,34 @@ def test_orders_that_have_gone_are_passed_over_and_new_ones_are_listed(tmp_path)
 def test_mistakes_are_named(how, cause):
     with pytest.raises(sb.InputError, match=cause):
         sb.replan(*two_machines(), **how)
+
+
+@pytest.mark.parametrize(("end", "is_mentioned"), [(5, True), (2, False)])
+def test_a_breakdown_that_outlasts_now_must_be_given_again(end, is_mentioned):
+    result = sb.replan(*two_machines(), 2, breakdowns=[("saw", 1, end)], threads=1)
+    assert any("does not keep a breakdown" in note for note in result.notes) == is_mentioned
+
+
+@pytest.mark.parametrize("as_planned", [None, True])
+def test_overdue_work_with_no_report_is_mentioned(as_planned):
+    actuals = [{"job": "a", "step": 0, "start": 0, "end": 4}]
+    result = sb.replan(*two_machines(), 6, actuals=actuals, as_planned=as_planned, threads=1)
+    assert any("for 1 operation that" in note for note in result.notes) == (not as_planned)
+
+
+def test_a_replan_is_checked_against_the_shop_of_the_remaining_work(tmp_path, recwarn):
+    shop, plan = two_machines()
+    result = sb.replan(shop, plan, 6, threads=1)
+    result.save(path := tmp_path / "later.csv")
+    assert sb.check(result.instance, sb.read_solution(result.instance, path)) == result.objective
+    assert not [each for each in recwarn if each.category is sb.InputWarning]
+    with pytest.warns(sb.InputWarning, match="against result.instance"):
+        sb.read_solution(shop, path)
+
+
+def test_a_page_or_a_time_with_no_day_is_refused_with_the_cure():
+    shop, _ = two_machines()
+    with pytest.raises(sb.InputError, match="only shows a plan; pass one saved as"):
+        sb.replan(shop, "plan.html", 2)
+    with pytest.raises(sb.InputError, match="now must be a number or a date such as 2027-05-03"):
+        shop.replace(start="2027-05-03", unit="hours").time_of("09:00", "now")

@@ -53,12 +53,17 @@ def _window(book: Book, row: Row) -> Window:
     is_daily = _is_time_of_day(row)
     cure = f"; {_if_it_recurs(row)}" * is_daily
     if is_daily and book.calendar:
-        raise row.error(f"start is {row.cell('start')}, with no day{cure}")
+        raise row.error(
+            f"start is {row.cell('start')}, with no day; write the day into that cell{cure}"
+        )
     start, end = (row.number(column, least=None) for column in ("start", "end"))
     if end < start:
         raise row.error(f"the downtime ends before it starts{cure}")
     if end == start and is_date(row.cell("end")):
-        book.account.doubt(f"{row.where}: the downtime is empty; a day ends when the next starts")
+        book.account.doubt(
+            f"{row.where}: the downtime is empty, because a date with no time is the start of that "
+            "day; for a whole day, end it on the next"
+        )
     return since_start(row, "start"), since_start(row, "end")
 
 

@@ -1,12 +1,13 @@
 """A plan of a flexible shop in a table: as a schedule, and as the earlier plan of a replan."""
 
 import re
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from shopbound.errors import InputError
+from shopbound.errors import InputError, InputWarning
 from shopbound.files.access import blaming
 from shopbound.files.account import Account, listing
 from shopbound.files.flexible_shop import progress
@@ -33,6 +34,11 @@ from shopbound.instances.values import Number, unscaled
 _REQUIRED = "job", "step", "machine", "start"
 _STATUSES = "done", "under way"
 
+_UNKNOWN_PROGRESS = (
+    "the plan has work that is done or under way, of which this shop knows nothing, so a check may "
+    "find violations that are none. A replan must be checked against result.instance, the shop of "
+    "the work that remains"
+)
 _MOMENTS = "start", "actual_start", "actual_end"
 _SERIAL = re.compile(r"4[3-9]\d{3}[.,]\d{3,}")  # A time around 2030, as a spreadsheet counts it.
 _OLD_PLAN = Columns(_REQUIRED, ("needs", "duration", "status", *progress.COLUMNS))
@@ -42,7 +48,10 @@ def _read_schedule(shop: FlexibleShop, rows: list[Row]) -> FlexibleSchedule:
     """An operation that is done has its actual times in the table, and so is not read."""
     _settle_dates(shop, rows, Account())
     own = [row for route in rows_by_step(shop, rows) for row in route]
-    done = {a for a, actual in by_operation(shop, shop.history).items() if actual.end is not None}
+    history = by_operation(shop, shop.history)
+    if any(row.cell("status") in _STATUSES and a not in history for a, row in enumerate(own)):
+        warnings.warn(_UNKNOWN_PROGRESS, InputWarning, stacklevel=1)
+    done = {a for a, actual in history.items() if actual.end is not None}
     ticks, machines = shop.ticks, machine_names(shop)
     choices = [step for route in shop.jobs for step in route]
     found: dict[int, tuple[int | None, Number, int]] = {}
@@ -192,5 +201,5 @@ def _sheets(plan: FlexibleSchedule) -> dict[str, Any]:
 
 
 SOLUTION_FORM = SolutionForm(
-    Columns(_REQUIRED, ("needs", "duration")), _read_schedule, sheets=_sheets
+    Columns(_REQUIRED, ("needs", "duration", "status")), _read_schedule, sheets=_sheets
 )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from itertools import product
 from typing import Any, TypeVar
 
 from shopbound.errors import InputError
@@ -69,6 +70,13 @@ def setups(
         machine = machines.find(row) if row.has("machine") else None
         before = families.find(row, "from") if row.has("from") else count
         return machine, before, families.find(row, "to")
+
+    for row, end in product(() if has_families else rows, ("from", "to")):
+        if row.has(end) and row.text(end) not in families:
+            raise row.error(
+                f"unknown family {row.text(end)!r}; each job is a family of its own, unless the "
+                "jobs or the operations have a column 'family', such as a copy of the product"
+            )
 
     general_first = sorted(rows, key=lambda row: row.has("machine"))
     for (machine, before, after), row in distinct(general_first, place, "this setup"):

@@ -210,8 +210,9 @@ def _start(dated: Dated, setting: Row | None, dayfirst: bool | None) -> datetime
     openings = openings or [r.timing.date("start", r.cell("start")) for r in dated.get(_SHIFTS, ())]
     if dated and not openings:
         raise InputError(
-            "there are dates, but no release date tells when the plan starts; pass "
-            "start='2027-03-04 06:00' (on the command line, --read start=...), or add that setting"
+            "there are dates, but no release date tells when the plan starts; pass start= to "
+            "shopbound.read, or add that setting. On the command line it has the form "
+            '--read "start=YYYY-MM-DD HH:MM", with the quotes'
         )
     return min(openings, default=None)
 

@@ -108,7 +108,10 @@ def account_for_columns(
         if column in used:
             _note_use(table, column, used[column], found, account)
         elif column.is_settled and column.key not in ("", "remark", "priority") and column.heading:
-            raise table.error(f"{column.heading!r} is no use as {column.key} beside these columns")
+            raise table.error(
+                f"{column.heading!r} is no use as {column.key} beside these columns; "
+                f"a column of this table can mean {', '.join(own)}"
+            )
         elif column.is_settled and column.key != "priority":
             account.leave(table.where, heading, SKIPPED)
         elif harmless := _why_harmless(column, found):

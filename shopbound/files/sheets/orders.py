@@ -46,7 +46,7 @@ def with_routings(tables: Tables, settings: Mapping[str, Row], account: Account)
     for row in range(len(products.cells)):
         rows[step_key(routings.cell(products, row))].append(row)
     Names("product", rows).unmistakable()
-    picked, jobs = [], []
+    picked, jobs, first_row = [], [], dict[tuple[str, str], int]()
     over = [(c, _closed(orders, c, settings, Account())) for c in orders.rivals("status")]
     for row, product in enumerate(ordered.cells):
         if any(column.cells[row] in closed for column, closed in over):
@@ -55,6 +55,9 @@ def with_routings(tables: Tables, settings: Mapping[str, Row], account: Account)
             raise orders.error(f"the product {product!r} has no routing", row)
         if not ids.cells[row]:
             raise orders.error(f"{ids.heading!r} is empty", row)
+        if (first := first_row.setdefault((ids.cells[row], step_key(product)), row)) != row:
+            again = f"the order {ids.cells[row]!r} already stands in row {orders.numbers[first]}"
+            raise orders.error(f"{again}; give each order a number of its own", row)
         picked += rows[step_key(product)]
         jobs += [ids.cells[row]] * len(rows[step_key(product)])
     account.use(routings.where, products.heading, "product")
@@ -172,7 +175,7 @@ def _closed(
     if said:
         account.doubt(
             f"rows whose {column.heading!r} is {', and those with '.join(said)}; closed="
-            f"{', '.join(closed)!r} confirms it, and lists every status that is not to be planned"
+            f"{', '.join(closed)!r} confirms it, and any status that you add there is left out too"
         )
     return {*closed}
 

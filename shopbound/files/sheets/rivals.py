@@ -28,6 +28,7 @@ from shopbound.files.text import is_number
 
 _PREFERRED, _LAST = (-1, 1), (1000, 0)
 _ORDER_WORDS = "order", "so", "po", "batch", "charge", "lote", "serial", "kundenauftrag"
+_DESCRIPTIONS = "description", "desc", "bezeichnung", "descricao", "descripcion"
 _OF_A_CHOICE = "needs", "operator", "skill"
 _CITING = {  # The columns in which a thing of each kind is cited.
     "job": ("job", "before", "after", "parent", "predecessors", "from", "to"),
@@ -215,6 +216,7 @@ def with_steps_apart(table: Table, account: Account) -> Table:
     jobs, steps, others = table.find("job"), table.find("step"), table.rivals("step")[1:]
     remarks = [c for c in table.columns if is_remark(c.heading) and not c.is_settled]
     if steps and len({*steps.cells}) > 1:  # Another remark may describe the alternative.
+        _doubt_alternatives(table, remarks, account)
         remarks = [c for c in remarks if key(words(c.heading)[0]) == "step"]
     others += [c for c in remarks if words(c.heading)[0] not in ("machine", "note", "notes")]
     if not (jobs and steps and others and table.find("machine")) or steps.is_settled:
@@ -238,3 +240,22 @@ def with_steps_apart(table: Table, account: Account) -> Table:
     for column in steps, names:
         account.use(table.where, column.heading, "step")
     return table.changed([steps, names], Column.made("step", (rank[row] for row in rows)))
+
+
+def _doubt_alternatives(table: Table, remarks: list[Column], account: Account) -> None:
+    """A number that was typed twice turns two steps into one, as their descriptions may show."""
+    jobs, steps = table.find("job"), table.find("step")
+    texts = next(
+        (c for c in remarks if squashed(c.heading) in _DESCRIPTIONS and all(c.cells)), None
+    )
+    if not (jobs and steps and texts) or steps.is_settled or table.rivals("step")[1:]:
+        return
+    first: dict[tuple[str, str], str] = {}
+    for job, step, text in zip(jobs.cells, steps.cells, texts.cells, strict=True):
+        if (other := first.setdefault((job, step), text)) != text:
+            account.doubt(
+                f"{other!r} and {text!r} both have the {steps.heading!r} {step} in {job}, so they "
+                "were taken as alternatives, of which only one is done; give them different "
+                f"numbers if both must be done, or pass columns={{{steps.heading!r}: 'step'}}"
+            )
+            return

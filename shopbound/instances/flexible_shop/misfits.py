@@ -92,7 +92,7 @@ def _reason(shop: FlexibleShop, a: int, mode: Mode) -> str:
             longest = words.length(_longest(hours))
             return (
                 f"{takes} on {machine}, whose longest open stretch is {longest}, "
-                "so let it pause, with the field 'pause'"
+                "so let it pause, with the field 'pause' (on the command line, --read pause=true)"
             )
         takes += f" on {machine}"
     needed = " and ".join(words.resource(resource) for resource, _ in mode.needs)
