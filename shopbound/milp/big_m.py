@@ -43,8 +43,13 @@ def big_ms(arcs: Differences) -> list[BigM]:
     is_switch = arcs.is_binary[terms.indices] & (weight > delay[owners]) & (delay[owners] >= 0)
     value = np.full(len(arcs.tail), np.inf)
     np.minimum.at(value, owners[is_switch], weight[is_switch])
-    # The windows must not rest on the very rows that are in doubt, so those count as guarded.
-    doubted = replace(arcs, guards=np.where(np.isfinite(value)[:, None], 0, arcs.guards))
+    # The windows must not rest on the very rows that are in doubt, so those count as guarded. So
+    # does a row with the same big-M that holds a task against a date, such as that of a downtime.
+    is_doubted = np.isfinite(value)
+    is_dated = (arcs.tail == 0) | (arcs.head == 0)
+    is_alike = arcs.is_binary[terms.indices] & np.isin(weight, value[is_doubted])
+    is_doubted[owners[is_alike & is_dated[owners]]] = True
+    doubted = replace(arcs, guards=np.where(is_doubted[:, None], 0, arcs.guards))
     earliest, latest = sufficient_windows(arcs, implied_windows(doubted))[0]
     need = longest + latest[arcs.tail] - earliest[arcs.head]
     is_ordering = (arcs.tail > 0) & (arcs.head > 0) & (arcs.row != NONE) & np.isfinite(value)

@@ -76,7 +76,10 @@ class Conflict:
     def remark(self) -> str:
         own, others = self.names()
         if len(own) > _MOST_NAMES or not (own or others):
-            return "the model is infeasible, and no small set of its rows was found to be the cause"
+            return (
+                "the model is infeasible, and no small set of its rows was found to be the cause; "
+                "deactivate one family of constraints at a time to find it"
+            )
         if not own:
             return f"these rows conflict: {', '.join(others)}"
         rest = f" with {', '.join(others)}" if others else ""

@@ -28,6 +28,19 @@ class BigMAdvice(NamedTuple):
     least: float
     is_too_small: bool
 
+    def remark(self) -> str:
+        rows = f"{counted(len(self.rows), 'row')} ({_some(self.rows, 2)})"
+        verdict = "is needlessly large, which weakens the LP"
+        if self.is_too_small:
+            verdict = (
+                "may be too small: switched off, such a row still limits how far apart two tasks "
+                "can be. It is kept as written"
+            )
+        return (
+            f"The big-M of {self.value:.10g} in {rows} {verdict}. "
+            f"A value of {self.least:.10g} would do."
+        )
+
 
 @dataclass(frozen=True, repr=False)
 class ModelDescription:
@@ -56,6 +69,7 @@ class ModelDescription:
     encoding: tuple[str, ...] = ()
     not_understood: tuple[str, ...] = ()
     big_m: tuple[BigMAdvice, ...] = ()
+    machine_names: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         fill = textwrap.TextWrapper(100, subsequent_indent="    ", break_long_words=False).fill
@@ -70,8 +84,9 @@ class ModelDescription:
                 f"{counted(len(self.machines), 'machine')}. Durations stand in brackets."
             )
             for number, tasks in enumerate(self.machines[:_MOST_LINES]):
+                machine = self.machine_names[number] if self.machine_names else f"machine {number}"
                 names = _some([f"{name} ({duration:g})" for name, duration in tasks])
-                yield f"  machine {number}, {counted(len(tasks), 'task')}: {names}"
+                yield f"  {machine}, {counted(len(tasks), 'task')}: {names}"
             if len(self.machines) > _MOST_LINES:
                 yield f"  and {len(self.machines) - _MOST_LINES} more"
         yield from self.encoding
@@ -86,7 +101,7 @@ class ModelDescription:
                 yield f"  {_some(family)}"
         else:
             yield "Every row was understood."
-        yield from map(_advice, self.big_m[:_MOST_LINES])
+        yield from (advice.remark() for advice in self.big_m[:_MOST_LINES])
 
 
 def described(statement: Statement) -> ModelDescription:
@@ -112,7 +127,8 @@ def described(statement: Statement) -> ModelDescription:
         len({structure.job[mode.start] for mode in modes}),
         tuple(pattern.description(names_of(recognition.pattern_arcs, columns)) if pattern else ()),
         tuple(dict.fromkeys(statement.row_names[row] for row in unexplained.tolist())),
-        tuple(_big_m_advice(structure, statement.row_names)),
+        tuple(big_m_advice(structure, statement.row_names)),
+        tuple(recognition.machine_names(columns)),
     )
 
 
@@ -149,7 +165,8 @@ def _measure(structure: Structure, has_pattern: bool) -> str:
     return f"which counts {' and '.join(parts)}" if parts else ""
 
 
-def _big_m_advice(structure: Structure, names: Sequence[str]) -> Iterator[BigMAdvice]:
+def big_m_advice(structure: Structure, names: Sequence[str]) -> Iterator[BigMAdvice]:
+    """At most one piece of advice for each family of rows."""
     families = defaultdict(list)
     for each in big_ms(structure.arcs):
         families[_family(names[each.row])].append(each)
@@ -161,20 +178,6 @@ def _big_m_advice(structure: Structure, names: Sequence[str]) -> Iterator[BigMAd
         elif large := [each for each in rows if each._replace(least=least).is_needlessly_large]:
             value = max(each.value for each in large)
             yield BigMAdvice(tuple(names[each.row] for each in large), value, least, False)
-
-
-def _advice(advice: BigMAdvice) -> str:
-    rows = f"{counted(len(advice.rows), 'row')} ({_some(advice.rows, 2)})"
-    if advice.is_too_small:
-        return (
-            f"The big-M of {advice.value:.10g} in {rows} may be too small: switched off, such "
-            "a row still limits how far apart two tasks can be. It is kept as written. "
-            f"A value of {advice.least:.10g} would do."
-        )
-    return (
-        f"The big-M of {advice.value:.10g} in {rows} is needlessly large, which weakens the LP. "
-        f"A value of {advice.least:.10g} would do."
-    )
 
 
 def _family(name: str) -> str:

@@ -80,6 +80,18 @@ class Recognition:
             return [ScheduledTask(*task) for task in found]
         return list(self._on_machines(point, columns))
 
+    def machine_names(self, columns: Sequence[str]) -> Iterator[str]:
+        """Each machine's number; and if tasks choose it, one of the binaries that do so."""
+        names = names_of(self.structure.arcs, columns)
+        for number, machine in enumerate(self.structure.machines):
+            literal = next(
+                (t.mode.presence for t in machine.tasks if t.mode.presence != NONE), NONE
+            )
+            if literal == NONE:
+                yield f"machine {number}"
+            else:
+                yield f"machine {number} ({names.choice(literal >> 1)} = {1 - (literal & 1)})"
+
     def _on_machines(self, point: Vector, columns: Sequence[str]) -> Iterator[ScheduledTask]:
         structure, arcs = self.structure, self.structure.arcs
         choices, times, names = (
@@ -87,15 +99,17 @@ class Recognition:
             arcs.times_at(point),
             TaskNames(arcs, columns),
         )
-        jobs: dict[int, str] = {}
-        for number, machine in enumerate(structure.machines):
+        jobs: dict[int, str] = {}  # A job is named after the task with the first column.
+        every = (task for machine in structure.machines for task in machine.tasks)
+        for task in sorted(every, key=lambda each: each.mode.start):
+            jobs.setdefault(structure.job[task.mode.start], names.of(task))
+        for name, machine in zip(self.machine_names(columns), structure.machines, strict=True):
             for task in machine.tasks:
                 mode = task.mode
                 if mode.presence == NONE or choices[mode.presence >> 1] != mode.presence & 1:
-                    job = jobs.setdefault(structure.job[mode.start], f"job {len(jobs)}")
                     start, end = times[mode.start] + task.begin, times[mode.end] + task.finish
                     bar = round(float(start), 9), round(float(end), 9)
-                    yield ScheduledTask(names.of(task), job, f"machine {number}", *bar)
+                    yield ScheduledTask(names.of(task), jobs[structure.job[mode.start]], name, *bar)
 
 
 def names_of(arcs: Differences, columns: Sequence[str]) -> Names:

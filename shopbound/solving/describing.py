@@ -1,9 +1,12 @@
 """Showing what shopbound makes of a model or of a file."""
 
+import os
 from typing import Any
 
 from shopbound.errors import InputError
 from shopbound.files.describing import Description, describe_file
+from shopbound.instances.base import Instance
+from shopbound.instances.values import shown
 from shopbound.milp.description import ModelDescription, described
 from shopbound.milp.sources import is_milp, stated
 from shopbound.solvers.pyomo_lock import PYOMO_LOCK
@@ -20,6 +23,11 @@ def describe(source: Any, **options: Any) -> ModelDescription | Description:
     those of `read`.
     """
     if not is_milp(source):
+        if not isinstance(source, str | os.PathLike):
+            hint = "; shopbound.build(instance) gives its model" * isinstance(source, Instance)
+            raise InputError(
+                f"describe takes a Pyomo model or a path, but got {shown(source)}{hint}"
+            )
         return describe_file(source, **options)
     if options:
         raise InputError(f"describe takes no option for a model, but got {', '.join(options)}")

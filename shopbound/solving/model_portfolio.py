@@ -8,13 +8,12 @@ from shopbound.instances.any_model import ModelInstance, ModelSolution
 from shopbound.instances.base import Solution
 from shopbound.instances.values import Number
 from shopbound.milp.board import LIMIT
+from shopbound.milp.description import big_m_advice
 from shopbound.milp.recognition import Recognition
 from shopbound.milp.structure.structure import structure_of
 from shopbound.runtime.scheduler import Activity, Steps, run_activities
 from shopbound.solvers.program import Vector
-from shopbound.solving.contained_problem import (
-    EditedInstance,
-)
+from shopbound.solving.contained_problem import EditedInstance
 from shopbound.solving.model_methods import ModelMethods
 from shopbound.solving.model_starts import disagreement
 from shopbound.solving.results.progress import Rules
@@ -65,11 +64,18 @@ class ModelPortfolio(ModelMethods):
                 bound=bound,
                 solution=solution,
                 values=values,
-                notes=(*board.notes, *(cuts.remarks() if cuts else ())),
+                notes=(*board.notes, *(cuts.remarks() if cuts else ()), *self._small_big_ms()),
                 cuts=cuts.counts() if cuts else {},
                 rules=rules,
                 **self._account(self._call.settings(*asked)),
             )
+
+    def _small_big_ms(self) -> list[str]:
+        """A proof holds for the model as it is written, which a small big-M may have spoilt."""
+        if self._edited is not None or self._recognition is None or not self.board.closed:
+            return []
+        advice = big_m_advice(self._recognition.structure, self._statement.row_names)
+        return [each.remark() for each in advice if each.is_too_small]
 
     def _value(self, cost: int | None) -> Number | None:
         return None if cost is None or cost > LIMIT else self._units.value(cost)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from shopbound import catalog
 from shopbound.errors import InputError
-from shopbound.files.datasets.named import Source, best_known, files_in, resolve
+from shopbound.files.datasets.named import Source, best_known, files_in, members, resolve
 from shopbound.instances.base import Instance
 from shopbound.instances.own_problem import OwnInstance
 from shopbound.instances.values import tabular
@@ -60,7 +60,7 @@ def instances_of(sources: Sources) -> list[Instance]:
         sources = files_in(Path(sources))  # type: ignore[arg-type]
     if isinstance(sources, str | bytes) or not isinstance(sources, Iterable):
         return resolve(sources)  # type: ignore[arg-type]
-    return [instance for source in sources for instance in instances_of(source)]
+    return [instance for source in members(sources) for instance in instances_of(source)]
 
 
 def holds_milps(source: object) -> bool:

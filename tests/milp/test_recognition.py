@@ -1,5 +1,7 @@
 """Each way of writing a shop is recognised as the same shop, whatever the order of its rows."""
 
+import re
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -111,6 +113,46 @@ def test_the_advised_big_m_is_enough_and_one_too_small_is_kept(seed):
     assert (small.is_too_small, small.value) == (True, 130)
     assert sb.solve(with_big(130)).objective in (optimum_of(stated(with_big(130)).program), None)
     assert sb.solve(with_big(130)).objective != sb.solve(with_big(10**5)).objective
+
+
+def with_downtime(big):
+    """Three jobs choose the mill or the lathe, and each machine is down for a while."""
+    times, down = {"mill": [4, 7, 3], "lathe": [6, 4, 5]}, {"mill": (6, 9), "lathe": (10, 12)}
+    jobs, pairs, m = range(3), [(0, 1), (0, 2), (1, 2)], pyo.ConcreteModel()
+    m.start, m.x = pyo.Var(jobs, bounds=(0, None)), pyo.Var(jobs, list(times), domain=pyo.Binary)
+    m.first, m.early = pyo.Var(pairs, domain=pyo.Binary), pyo.Var(jobs, domain=pyo.Binary)
+    end = [m.start[j] + sum(times[k][j] * m.x[j, k] for k in times) for j in jobs]
+    m.one, m.apart, m.down = (pyo.ConstraintList() for _ in range(3))
+    for j in jobs:
+        m.one.add(sum(m.x[j, k] for k in times) == 1)
+    for k, (stop, restart) in down.items():
+        for i, j in pairs:
+            elsewhere = 2 - m.x[i, k] - m.x[j, k]
+            m.apart.add(end[i] <= m.start[j] + big * (elsewhere + 1 - m.first[i, j]))
+            m.apart.add(end[j] <= m.start[i] + big * (elsewhere + m.first[i, j]))
+        for j in jobs:
+            m.down.add(end[j] <= stop + big * (2 - m.early[j] - m.x[j, k]))
+            m.down.add(m.start[j] >= restart - big * (1 + m.early[j] - m.x[j, k]))
+    m.total = pyo.Objective(expr=sum(end))
+    return m
+
+
+def test_the_advice_does_not_rest_on_the_same_big_m_in_the_rows_of_a_downtime():
+    (least,) = {sb.describe(with_downtime(big)).big_m[0].least for big in (8, 10, 14, 1000)}
+    assert sb.describe(with_downtime(least)).big_m == ()
+
+
+def test_a_proof_mentions_a_big_m_that_may_be_too_small():
+    assert "may be too small" in sb.solve(with_downtime(10)).notes[0]
+    assert sb.solve(with_downtime(1000)).notes == ()
+
+
+def test_jobs_and_machines_are_named_after_the_variables():
+    tasks = sb.solve(model := with_downtime(1000)).solution.to_frame()
+    assert sorted(tasks["job"]) == ["start[0]", "start[1]", "start[2]"]
+    for job, machine in zip(tasks["job"], tasks["machine"], strict=True):
+        kind, value = re.fullmatch(r"machine \d \(x\[\d,(\w+)\] = (\d)\)", machine).groups()
+        assert model.x[int(job[6]), kind].value == int(value)
 
 
 def test_a_chart_shows_each_chosen_mode_once(tmp_path):

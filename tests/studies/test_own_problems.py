@@ -156,3 +156,45 @@ def test_a_script_on_the_command_line(tmp_path):
     )
     rows = [json.loads(line) for line in done.stdout.splitlines()]
     assert [row["objective"] for row in rows] == [BEST, GREEDY], done.stderr
+
+
+@pytest.mark.parametrize(
+    ("mistake", "cure"),
+    [
+        (lambda: sb.compare_relaxations([{"times": [1, 2]}]), "instance(data)"),
+        (lambda: sb.compare_relaxations({"four": CASE}), "pass the values of this dict"),
+        (lambda: sb.solve(own.ONE_MACHINE), "pass one of its instances"),
+        (lambda: sb.solve(own.pairs), "call it and pass the model"),
+        (lambda: sb.solve(own.pairs(JOBS), "scip"), "pass solver='scip'"),
+        (lambda: sb.describe(CASE), "build(instance) gives its model"),
+        (lambda: sb.audit(own.ONE_MACHINE, [JOBS]), "instances=[...]"),
+        (lambda: sb.audit(own.ONE_MACHINE, instances={"times": [1]}), "pass [data]"),
+    ],
+)
+def test_a_call_with_the_wrong_kind_of_argument_is_told_the_right_one(mistake, cure):
+    with pytest.raises(sb.InputError) as raised:
+        mistake()
+    assert cure in str(raised.value)
+
+
+def test_a_heuristic_that_cannot_be_used_is_not_dropped_in_silence():
+    problem = sb.Problem("unchecked", [own.pairs], [own.by_release])
+    result = sb.solve(problem.instance(JOBS))
+    assert result.objective == BEST
+    assert "the problem has no check" in result.notes[0]
+
+
+def test_an_audit_states_no_optimum_where_two_formulations_merely_disagree():
+    problem = sb.Problem("two", {"shifted": own.shifted(1), "pairs": own.pairs})
+    found = sb.audit(problem, instances=[JOBS])
+    assert not found.is_certain
+    assert str(found).startswith("pairs may be wrong")
+    assert "\noptimum" not in str(found)
+
+
+def test_a_printed_table_explains_an_invalid_bound_and_a_missing_best():
+    problem = sb.Problem("two", {"pairs": own.pairs, "shifted": own.shifted(1000)})
+    table = sb.compare_relaxations(problem.instance(JOBS), search_time=30, **ONE)
+    assert "invalid: A solution contradicts" in sb.format_table(table)
+    assert "Raise search_time" not in sb.format_table(table)
+    assert "Raise search_time" in sb.format_table(table.assign(best=float("nan")))

@@ -35,6 +35,8 @@ def test_markdown_renders_names_as_typed_and_the_best_in_bold():
 def test_latex_escapes_names_and_sets_the_best_in_bold():
     text = format_table(TABLE, "latex")
     lines = [line for line in text.splitlines() if line.endswith(r" \\")]
+    *lines, note = lines
+    assert note.startswith(r"\multicolumn{5}{l}{VRL is")
     rows = [[cell.strip() for cell in line[:-3].split(" & ")] for line in lines]
     assert {len(row) for row in rows} == {5}
     assert rows[2] == [r"a\_b\&c", "100", "40.13", r"\textbf{50.00}", "time limit"]

@@ -1,7 +1,7 @@
 """Instances by name, range, file or folder."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from functools import cache
 from itertools import groupby
@@ -16,6 +16,7 @@ from shopbound.files.output import PathLike, as_path
 from shopbound.files.sheets.books import without_side_tables
 from shopbound.instances import problems
 from shopbound.instances.base import BestKnown, Instance
+from shopbound.instances.own_problem import Problem
 from shopbound.instances.problems import companion, definition, list_problems
 from shopbound.instances.values import Number, shown
 
@@ -104,8 +105,8 @@ def resolve(sources: Source | Iterable[Source], **reading: Any) -> list[Instance
     if isinstance(sources, str | AnyPath):
         return _resolve_path_or_name(sources, reading)
     if not isinstance(sources, Iterable) or isinstance(sources, bytes):
-        raise InputError(f"expected an instance, a name or a path, but got {shown(sources)}")
-    return [instance for source in sources for instance in resolve(source, **reading)]
+        raise _no_source(sources)
+    return [instance for source in members(sources) for instance in resolve(source, **reading)]
 
 
 def resolve_one(source: Source) -> Instance:
@@ -113,13 +114,34 @@ def resolve_one(source: Source) -> Instance:
     if isinstance(source, Instance):
         return source
     if not isinstance(source, str | AnyPath):
-        raise InputError(f"expected an instance, a name or a path, but got {shown(source)}")
+        raise _no_source(source)
     if script := in_script(source):
         first, *others = instances_in(*script)
         if others:
             raise InputError(f"{source} stands for {1 + len(others)} instances; name one of them")
         return first
     return load(source) if isinstance(source, str) and not is_path(source) else read(source)
+
+
+def members(sources: Iterable[Any]) -> Iterable[Any]:
+    """The sources in a collection. A dict is refused unless its keys are names or paths."""
+    for key in sources if isinstance(sources, Mapping) else ():
+        if isinstance(key, str) and not (
+            is_path(key) or _short(_expanded(key.lower())[0]) in _loaders()
+        ):
+            raise _no_source(sources)
+    return sources
+
+
+def _no_source(given: object) -> InputError:
+    hint = "for data of your own, pass shopbound.Problem(name, formulations).instance(data)"
+    if isinstance(given, Problem):
+        hint = "pass one of its instances, which problem.instance(data) makes"
+    elif callable(given):
+        hint = "if that function builds a Pyomo model, call it and pass the model"
+    elif isinstance(given, Mapping) and all(isinstance(each, Instance) for each in given.values()):
+        hint = "pass the values of this dict"
+    return InputError(f"expected an instance, a name or a path, but got {shown(given)}; {hint}")
 
 
 def check(instance: Source, solution: Any) -> Number:

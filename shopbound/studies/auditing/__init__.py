@@ -107,10 +107,15 @@ def _audit_own(
     formulation: Any, problem: object, instances: Any, solver: str, seed: int
 ) -> Counterexample | None:
     given = [] if instances is None else several(instances)
+    if isinstance(instances, Mapping):
+        raise InputError("instances must be a list; for the data of one instance, pass [data]")
     if isinstance(problem, Problem):
         given = [each if isinstance(each, Instance) else problem.instance(each) for each in given]
     if not given:
-        raise InputError("an audit of your own problem needs some tiny instances; pass instances")
+        raise InputError(
+            "an audit of your own problem needs some tiny instances; "
+            "pass instances by that keyword, as in audit(problem, instances=[...])"
+        )
     for each in given:
         is_other = isinstance(problem, Problem) and getattr(each, "owner", None) is not problem
         if is_other or not isinstance(each, OwnInstance):

@@ -70,8 +70,8 @@ class _Comparison:
             if name in flaws:
                 reason = flaws[name]
             elif best is not None and self._is_better(value, optimum):
-                reason = f"the model has {_told(optimum)}, but check gives a solution of "
-                reason += f"{best.source} the objective {tabular(value)}"
+                reason = f"the model has {_told(optimum)}, but {best.source} has found a solution "
+                reason += f"that is worth {tabular(value)} by check"
             else:
                 continue
             del optima[name]
@@ -147,9 +147,12 @@ class _Comparison:
                 reason = (
                     f"the model has {_told(optimum)}, against {_told(right)} in "
                     f"{' and '.join(supporters(right))}. No checked solution settles which is "
-                    "right, so the fault may also lie there"
+                    "right, so the fault may also lie there. With check, and decode for each "
+                    "formulation, the audit can tell"
                 )
-                yield Counterexample(name, fault, self._instance, right, solution, reason)
+                yield Counterexample(
+                    name, fault, self._instance, right, solution, reason, is_certain=False
+                )
 
     def _differ(self, first: Number | None, second: Number | None) -> bool:
         return self._is_better(first, second) or self._is_better(second, first)

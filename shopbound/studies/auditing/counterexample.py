@@ -24,6 +24,8 @@ class Counterexample:
         solution of that value if one is known.
     reason
         What the model did instead.
+    is_certain
+        False if the formulation only disagrees with others, any of which may be the wrong one.
     """
 
     formulation: str
@@ -32,12 +34,15 @@ class Counterexample:
     optimum: Number | None
     solution: Any
     reason: str
+    is_certain: bool = True
 
     def __repr__(self) -> str:
         cuts_off = self.fault == "cuts_off_optimum"
         verdict = "cuts off the optimum" if cuts_off else "admits an infeasible solution"
         instance, solution = self.instance, self.solution
         data = instance.data if isinstance(instance, OwnInstance) else instance.to_dict()
+        if not self.is_certain:
+            return f"{self.formulation} may be wrong: {self.reason}\ninstance  {data}"
         best = "none" if self.optimum is None else str(self.optimum)
         if solution is not None:
             best += f", by {solution.to_dict() if isinstance(solution, Solution) else solution}"

@@ -121,7 +121,7 @@ def benchmark(
     if warm_start_time is not None:
         warm_start_time = float(exact(warm_start_time, "warm_start_time"))
     elif limit is not None:
-        warm_start_time = _WARM_START_SHARE * limit
+        warm_start_time = round(_WARM_START_SHARE * limit, 9)
     shared = {"warm_start": warm_start, "presolve": presolve, "incumbent_as": incumbent_as}
     runs = list(_runs(by_label, chosen_methods, solvers, seeds, shared))
     shuffle = flag(shuffle, "shuffle")

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
 from shopbound.errors import InputError, look_up
-from shopbound.files.output import PathLike, encodable, replacing, require_writable
+from shopbound.files.output import PathLike, as_path, encodable, replacing, require_writable
 from shopbound.files.sheets.excel import require_excel
 from shopbound.studies.frames import By, study_of
 from shopbound.studies.tables.excel import write_workbook
@@ -110,7 +109,7 @@ def _views(frame: pd.DataFrame, view: str | None, choices: Choices) -> dict[str,
 
 def require_table_path(path: PathLike) -> str:
     """The style of a path, once it is known that it can be written."""
-    style = _SUFFIXES.get(Path(path).suffix.lower())
+    style = _SUFFIXES.get(as_path(path).suffix.lower())
     if style is None:
         raise InputError(f"can't tell the format of {path}: end its name in {', '.join(_SUFFIXES)}")
     if style == "excel":

@@ -32,6 +32,10 @@ from shopbound.studies.tables.table import (
 )
 
 _NESTED = "history", "solution"
+_FAILURES = {
+    MARKS["invalid"]: "A solution contradicts this claim; see the column note.",
+    MARKS["error"]: "The run failed; see the column note.",
+}
 _Column = tuple[str, list[Cell]]
 
 
@@ -67,6 +71,9 @@ def laid_out(frame: pd.DataFrame, view: str, choices: Choices | str | None = Non
         table.notes.append(f"{TIMED_OUT} A run reached the time limit, and counts with that time.")
     if HORIZON in marks:
         table.notes.append(f"{HORIZON} {horizon_caveat(frame)}")
+    if view == "wide":
+        texts = {cell.unmarked_text for row in table.body for cell in row[1:]}
+        table.notes += [f"{mark}: {said}" for mark, said in _FAILURES.items() if mark in texts]
     if is_negated(frame):
         table.notes.append(
             "An objective that is maximised is shown negated, and so are its bounds."
@@ -191,6 +198,10 @@ def _wide_relaxations(frame: pd.DataFrame, baseline: str | None) -> Table:
         values = cells(summary[measure], measure, decimals if measure == "bound" else None)
         flags = None if measure == "seconds" else summary.get("within_horizon")
         table.footer.append([label(title), Cell(), *_limited(values, flags)])
+    if "vrl" in footers.values():
+        table.notes.append("VRL is the relative gain of the mean bound.")
+    if best.isna().any() and frame.attrs.get("record", {}).get("search_time"):
+        table.notes.append("An empty best means that no solution was found. Raise search_time.")
     for suffix, part in parts.items():
         bounds = pivoted(part, "formulation", "bound")
         if (count := len(common(bounds))) < len(bounds):
