@@ -69,9 +69,13 @@ def test_the_engine_alone_certifies_the_enumerated_optimum(path, problem):
     ids=repr,
 )
 def test_two_threads_write_one_proof(path, instance):
-    with counted(Settings(exchange_interval=1, step=20, joins_at_once=True)) as sharing:
-        result = sb.bound(instance, engine_of(instance), None, certificate=path, threads=2)
-    assert sb.verify(instance, path) == result.bound == sb.check(instance, result.solution)
+    """On a busy machine, one thread may finish before the other has begun. Such a run repeats."""
+    for _ in range(30):
+        with counted(Settings(exchange_interval=1, step=20, joins_at_once=True)) as sharing:
+            result = sb.bound(instance, engine_of(instance), None, certificate=path, threads=2)
+        assert sb.verify(instance, path) == result.bound == sb.check(instance, result.solution)
+        if sharing:
+            break
     assert sharing
 
 
