@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from shopbound.engine.general.builder import Builder
 from shopbound.engine.general.model import ALWAYS, Model, Sum
 from shopbound.engine.general.solver import Solver, Verdict
 from shopbound.engine.general.state import SHIFT, VIEW
@@ -105,3 +106,19 @@ def test_a_positive_cycle_is_refuted_at_once_however_wide_the_windows():
     assert (solver.run(10), solver.conflicts, solver.values()[3]) == (Verdict.SOLVED, 1, 0)
     solver.start(assumed=[6])
     assert solver.run(10) is Verdict.REFUTED
+
+
+def test_a_descent_does_not_creep_over_a_wide_window():
+    """The cost is 2b - a, with a <= b. The search puts a as late as the limit allows."""
+    builder, gap = Builder(), 10**9
+    a, b = builder.time(0, gap), builder.time(0, gap)
+    builder.precede(a, b)
+    model = builder.model([(2 * b.variable, 2), (2 * a.variable + 1, 1)])
+    solver, costs = Solver(model, np.zeros(1, np.uint8)), []
+    solver.start()
+    while solver.run(100) is Verdict.SOLVED and len(costs) < 1000:
+        costs.append(solver.cost())
+        solver.aim_lower()
+    assert costs[:2] == [gap, gap - 1]
+    assert len(costs) < 200
+    assert costs[-1] < gap / 2

@@ -159,8 +159,7 @@ class Neighbourhoods:
         found, last = None, solver.conflicts + _CONFLICTS
         while (verdict := solver.run(2**30, last - solver.conflicts)) is Verdict.SOLVED:
             found = solver.values(), solver.cost()
-            solver.follow(found[0])
-            solver.tighten(found[1] - 1)
+            solver.aim_lower()
         change = _UNFINISHED - (verdict is not Verdict.REFUTED)
         kind.size = min(kind.most, max(1.0, kind.size * _GROWTH**change))
         if found is not None:

@@ -21,6 +21,7 @@ _LONGEST_TRAIL = 2**24
 # Entries for each variable. Only bounds that creep tick by tick need more, and the analysis of such
 # a conflict takes quadratic time.
 _TRAIL_PER_VARIABLE = 200
+_SINGLE_STEPS = 128  # Solutions after a `start` that have to gain only one tick.
 
 
 class Verdict(IntEnum):
@@ -65,7 +66,7 @@ class Solver:
         self._is_void |= any(not len(row.views) and most < 0 for row, most in model.rows)
         self._is_refuted = self._is_void
         self._assumed = literals_of(np.array(units, np.int64))
-        self.limit, self._batch = NO_LIMIT, _LEAST_BATCH
+        self.limit, self._batch, self._solutions = NO_LIMIT, _LEAST_BATCH, 0
 
     @property
     def conflicts(self) -> int:
@@ -106,6 +107,7 @@ class Solver:
             self._assumed = np.concatenate([self._assumed, *bounds])
         self._assume_differences(differences)
         self._reset(limit)
+        self._solutions = 0
 
     def wish(self, views: Ints, values: Ints) -> None:
         """From now on, first try to keep each of some views at or below a value."""
@@ -124,6 +126,17 @@ class Solver:
         self.limit = limit
         loop.tighten(self._state, limit)
         self._is_refuted |= limit < 0 and not len(self.model.objective.views)
+
+    def aim_lower(self) -> None:
+        """After `SOLVED`, look for a better solution near this one.
+
+        Under earliness, each solution may gain just one tick of millions, with no conflict. So
+        after many solutions, the gain that is asked for doubles with each. A refutation then
+        proves only that none is left within `limit`.
+        """
+        self._solutions += 1
+        self.follow(self.values())
+        self.tighten(self.cost() - 2 ** max(0, self._solutions - _SINGLE_STEPS))
 
     def run(self, decisions: int, conflicts: int = 2**60) -> Verdict:
         """Search on for at most so many decisions, and about so many conflicts."""

@@ -111,8 +111,7 @@ class StructureLink(BoardLink):
         last = solver.conflicts + _GUIDE_CONFLICTS
         while solver.run(2**30, last - solver.conflicts) is Verdict.SOLVED:
             self.keep(solver.values(), solver.cost())
-            solver.follow(solver.values())
-            solver.tighten(solver.cost() - 1)
+            solver.aim_lower()
             yield None
         yield from self.flush(at_once=True)
 
