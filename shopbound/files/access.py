@@ -137,14 +137,15 @@ def read_solution(instance: Instance, path: PathLike) -> Solution:
     """Read a solution from JSON, a stored result, CSV or Excel. `check` says if it is feasible."""
     if not isinstance(instance, Instance):
         raise InputError(f"expected an instance, but got {shown(instance)}")
-    with blaming(as_path(path)):
-        data = read_bytes(path)
-        if is_workbook(data):
-            return books.read_solution(instance, data)
-        text = as_text(data)
-        if text.is_json:
-            return solution_from_dict(instance, parse_json(text))
-        return books.read_solution(instance, text)
+    file, account = as_path(path), Account()
+    with blaming(file):
+        data = read_bytes(file)
+        content = data if is_workbook(data) else as_text(data)
+        if not isinstance(content, bytes) and content.is_json:
+            return solution_from_dict(instance, parse_json(content))
+        solution = books.read_solution(instance, content, account)
+    account.warn(file)
+    return solution
 
 
 def write(item: Instance | Solution, path: PathLike) -> None:

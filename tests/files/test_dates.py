@@ -138,3 +138,12 @@ def test_a_shop_and_its_plan_come_back_with_their_dates(tmp_path, suffix, releas
     plain = sb.JobShop([[("a/b", 2), ("b", 1)]])
     sb.write(plain, tmp_path / f"shop{suffix}")
     assert sb.read(tmp_path / f"shop{suffix}") == plain
+
+
+def test_a_guess_at_the_dates_of_a_plan_is_mentioned(tmp_path):
+    shop = sb.FlexibleShop([[{"saw": 2}]], start="2027-03-27 06:00", unit="hours")
+    (path := tmp_path / "plan.csv").write_text("job,step,machine,start\n0,0,saw,27-03-27 08:00\n")
+    with pytest.warns(
+        sb.InputWarning, match="plan.csv: start 27-03-27 08:00 was read with the year"
+    ):
+        assert sb.check(shop, sb.read_solution(shop, path)) == 4

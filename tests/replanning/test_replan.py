@@ -215,7 +215,7 @@ def test_a_replan_is_checked_against_the_shop_of_the_remaining_work(tmp_path, re
     result.save(path := tmp_path / "later.csv")
     assert sb.check(result.instance, sb.read_solution(result.instance, path)) == result.objective
     assert not [each for each in recwarn if each.category is sb.InputWarning]
-    with pytest.warns(sb.InputWarning, match="against result.instance"):
+    with pytest.warns(sb.InputWarning, match="later.csv: .*against result.instance"):
         sb.read_solution(shop, path)
 
 

@@ -1,13 +1,12 @@
 """A plan of a flexible shop in a table: as a schedule, and as the earlier plan of a replan."""
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from shopbound.errors import InputError, InputWarning
+from shopbound.errors import InputError
 from shopbound.files.access import blaming
 from shopbound.files.account import Account, listing
 from shopbound.files.flexible_shop import progress
@@ -44,13 +43,18 @@ _SERIAL = re.compile(r"4[3-9]\d{3}[.,]\d{3,}")  # A time around 2030, as a sprea
 _OLD_PLAN = Columns(_REQUIRED, ("needs", "duration", "status", *progress.COLUMNS))
 
 
-def _read_schedule(shop: FlexibleShop, rows: list[Row]) -> FlexibleSchedule:
-    """An operation that is done has its actual times in the table, and so is not read."""
-    _settle_dates(shop, rows, Account())
-    own = [row for route in rows_by_step(shop, rows) for row in route]
+def _review(shop: FlexibleShop, rows: list[Row], account: Account) -> None:
+    _settle_dates(shop, rows, account)
+    own = (row for route in rows_by_step(shop, rows) for row in route)
     history = by_operation(shop, shop.history)
     if any(row.cell("status") in _STATUSES and a not in history for a, row in enumerate(own)):
-        warnings.warn(_UNKNOWN_PROGRESS, InputWarning, stacklevel=1)
+        account.doubt(_UNKNOWN_PROGRESS)
+
+
+def _read_schedule(shop: FlexibleShop, rows: list[Row]) -> FlexibleSchedule:
+    """An operation that is done has its actual times in the table, and so is not read."""
+    own = [row for route in rows_by_step(shop, rows) for row in route]
+    history = by_operation(shop, shop.history)
     done = {a for a, actual in history.items() if actual.end is not None}
     ticks, machines = shop.ticks, machine_names(shop)
     choices = [step for route in shop.jobs for step in route]
@@ -201,5 +205,8 @@ def _sheets(plan: FlexibleSchedule) -> dict[str, Any]:
 
 
 SOLUTION_FORM = SolutionForm(
-    Columns(_REQUIRED, ("needs", "duration", "status")), _read_schedule, sheets=_sheets
+    Columns(_REQUIRED, ("needs", "duration", "status")),
+    _read_schedule,
+    sheets=_sheets,
+    review=_review,
 )

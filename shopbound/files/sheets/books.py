@@ -196,10 +196,15 @@ def _require_headings(glossary: Glossary, tables: Sequence[Table], account: Acco
         account.doubt(f"columns= has an {unknown_name('heading', name, dict.fromkeys(headings))}")
 
 
-def read_solution(instance: Instance, content: Text | bytes) -> Solution:
+def read_solution(
+    instance: Instance, content: Text | bytes, account: Account | None = None
+) -> Solution:
     """From the text of a CSV file, or the bytes of a workbook."""
     form = solution_form(instance)
-    return form.read(instance, solution_rows(form.columns, content))
+    rows = solution_rows(form.columns, content)
+    if form.review:
+        form.review(instance, rows, account or Account())
+    return form.read(instance, rows)
 
 
 def solution_rows(columns: Columns, content: Text | bytes) -> list[Row]:

@@ -165,12 +165,15 @@ class SolutionForm:
         For each row of ``to_frame``, its place in its sequence; by default the row's own.
     sheets
         A workbook's tables by title, if it has more than ``to_frame``. The first is read back.
+    review
+        Goes over the rows before ``read``, to settle what they leave open and to note any doubt.
     """
 
     columns: Columns
     read: Callable[[Any, list[Row]], Any]
     positions: Callable[[Any], list[int]] | None = None
     sheets: Callable[[Any], Mapping[str, Any]] | None = None
+    review: Callable[[Any, list[Row], Account], None] | None = None
 
 
 def has_no_dates(cells: Mapping[str, list[str]]) -> bool:
