@@ -48,8 +48,8 @@ class ModelDescription:
 
     Attributes
     ----------
-    machines
-        For each machine, the variable and the duration of each of its tasks.
+    machines, machine_names
+        For each machine, the variable and the duration of each of its tasks; and its label.
     tasks, jobs
         How many there are. A job is a set of tasks that precedences tie together.
     objective, problem
@@ -83,8 +83,9 @@ class ModelDescription:
                 f"Found {counted(self.tasks, 'task')} of {counted(self.jobs, 'job')} on "
                 f"{counted(len(self.machines), 'machine')}. Durations stand in brackets."
             )
-            for number, tasks in enumerate(self.machines[:_MOST_LINES]):
-                machine = self.machine_names[number] if self.machine_names else f"machine {number}"
+            for machine, tasks in zip(
+                self.machine_names[:_MOST_LINES], self.machines, strict=False
+            ):
                 names = _some([f"{name} ({duration:g})" for name, duration in tasks])
                 yield f"  {machine}, {counted(len(tasks), 'task')}: {names}"
             if len(self.machines) > _MOST_LINES:

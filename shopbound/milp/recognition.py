@@ -90,7 +90,8 @@ class Recognition:
             if literal == NONE:
                 yield f"machine {number}"
             else:
-                yield f"machine {number} ({names.choice(literal >> 1)} = {1 - (literal & 1)})"
+                negated = "1 - " * (literal & 1)
+                yield f"machine {number} (as in {negated}{names.choice(literal >> 1)})"
 
     def _on_machines(self, point: Vector, columns: Sequence[str]) -> Iterator[ScheduledTask]:
         structure, arcs = self.structure, self.structure.arcs

@@ -151,8 +151,8 @@ def test_jobs_and_machines_are_named_after_the_variables():
     tasks = sb.solve(model := with_downtime(1000)).solution.to_frame()
     assert sorted(tasks["job"]) == ["start[0]", "start[1]", "start[2]"]
     for job, machine in zip(tasks["job"], tasks["machine"], strict=True):
-        kind, value = re.fullmatch(r"machine \d \(x\[\d,(\w+)\] = (\d)\)", machine).groups()
-        assert model.x[int(job[6]), kind].value == int(value)
+        negated, kind = re.fullmatch(r"machine \d \(as in (1 - )?x\[\d,(\w+)\]\)", machine).groups()
+        assert model.x[int(job[6]), kind].value == (0 if negated else 1)
 
 
 def test_a_chart_shows_each_chosen_mode_once(tmp_path):
