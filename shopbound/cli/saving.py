@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
+from shopbound.cli.options import OneSource, Sources
 from shopbound.errors import InputError
 
 Write = Callable[[Path], object]
@@ -16,10 +17,12 @@ Write = Callable[[Path], object]
 
 def sparing_inputs(command: Callable[..., None]) -> Callable[..., None]:
     """The command, but it refuses to write over a table from which it reads an instance."""
+    hints = get_type_hints(command, include_extras=True)
+    inputs = [name for name, hint in hints.items() if hint in (OneSource, Sources)]
 
     @wraps(command)
     def run(**given: Any) -> None:
-        sources = _files(given.get(name) for name in ("source", "sources", "first", "second"))
+        sources = _files(given[name] for name in inputs)
         for output, source in itertools.product(_files([given.get("output")]), sources):
             if output.samefile(source) and _is_table(source):
                 raise InputError(

@@ -85,6 +85,13 @@ class Calendar(NamedTuple):
         """The plan's time at a date."""
         return in_units(moment(value, what) - self.start, self.unit)
 
+    def not_a_time(self, value: object, what: str) -> InputError:
+        """The error for a value that is neither a number nor a date."""
+        sample = f"{self.start:%Y-%m-%d %H:%M}"
+        return InputError(
+            f"{what} must be a number or a date such as {sample}, but is {shown(value)}"
+        )
+
     def fields(self) -> dict[str, str]:
         """The keywords, as JSON holds them."""
         return {"start": self.start.isoformat(" "), "unit": self.unit}

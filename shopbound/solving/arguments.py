@@ -4,8 +4,10 @@ import math
 import numbers
 from fractions import Fraction
 
+from shopbound.errors import InputError
 from shopbound.instances.values import MAX_TICKS, Number, exact, whole
 from shopbound.runtime.machine import cores
+from shopbound.solvers.interface import PACKAGES
 
 _MAX_THREADS = 1024
 
@@ -20,6 +22,14 @@ def seconds(time_limit: object) -> float | None:
 def thread_count(threads: object) -> int:
     """A number of threads; None means all cores."""
     return cores() if threads is None else whole(threads, "threads", least=1, most=_MAX_THREADS)
+
+
+def refuse_formulation(formulation: object) -> None:
+    """A user's model is its own formulation. A solver's name in that place is a likely slip."""
+    if formulation is not None:
+        is_solver = isinstance(formulation, str) and formulation in PACKAGES
+        cure = f"pass solver={formulation!r}" if is_solver else "leave it out"
+        raise InputError(f"a model that is given alone takes no formulation; {cure}")
 
 
 def cutoff_cost(cutoff: object, scale: Number, most: int = MAX_TICKS) -> int | None:

@@ -19,7 +19,7 @@ from shopbound.instances.values import flag, shown, tabular, whole
 from shopbound.milp.sources import is_milp
 from shopbound.models.formulation import Formulation, Model, is_model
 from shopbound.runtime.control import Control
-from shopbound.solvers.interface import PACKAGES, require_solver
+from shopbound.solvers.interface import require_solver
 from shopbound.solving import arguments
 from shopbound.solving.call import Call
 from shopbound.solving.certificates.files import require_certifier
@@ -300,10 +300,7 @@ def _own_start(instance: OwnInstance, warm_start: Any) -> str | Heuristic | Solu
 
 def _model_start(warm_start: object, formulation: object) -> str | Solution | None:
     """The warm start of a user's own MILP, once no argument is known that needs an instance."""
-    if formulation is not None:
-        is_solver = isinstance(formulation, str) and formulation in PACKAGES
-        cure = f"pass solver={formulation!r}" if is_solver else "leave it out"
-        raise InputError(f"a model that is given alone takes no formulation; {cure}")
+    arguments.refuse_formulation(formulation)
     if isinstance(warm_start, ModelSolution):
         return warm_start
     if warm_start is True or warm_start is False or warm_start is None:

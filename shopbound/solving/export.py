@@ -62,8 +62,7 @@ def export(
         instance = formulation if is_model(formulation) else build(instance, formulation)
         formulation = None
     if is_milp(instance):
-        if formulation is not None:
-            raise InputError("a model that is given alone takes no formulation; leave it out")
+        arguments.refuse_formulation(formulation)
         with PYOMO_LOCK:
             statement = stated(instance, in_full=True)
         names = statement.column_names

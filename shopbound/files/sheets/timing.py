@@ -9,7 +9,7 @@ from shopbound.errors import InputError
 from shopbound.files.sheets.dates import is_date, parse_date
 from shopbound.files.text import is_number, parse_number
 from shopbound.instances.calendar import SECONDS, UNITS, Calendar
-from shopbound.instances.values import Number, exact, shown, unscaled
+from shopbound.instances.values import Number, exact, unscaled
 
 SPANS = (
     *("processing", "setup", "initial_setup", "lag", "fixed_time", "remaining_time"),
@@ -77,10 +77,7 @@ class Timing:
             raise InputError(f"{column} is {text}, with no day")
         span = seconds_in(text)
         if span is None and column in MOMENTS and self.start is not None:
-            raise InputError(
-                f"{column} must be a number or a date such as {self.start:%Y-%m-%d %H:%M}, "
-                f"but is {shown(text)}"
-            )
+            raise Calendar(self.start, self.unit).not_a_time(text, column)
         return None if span is None else unscaled(span, SECONDS[self.unit])
 
     def date(self, column: str, text: str) -> datetime:

@@ -431,10 +431,7 @@ class FlexibleShop(RoutedShop):
         """The plan's time for a number, or for a date if the shop has a start and a unit."""
         if not is_date(value):
             if self.calendar and isinstance(value, str) and (":" in value or value[:1].isalpha()):
-                sample = f"{self.calendar.start:%Y-%m-%d %H:%M}"
-                raise InputError(
-                    f"{what} must be a number or a date such as {sample}, but is {value!r}"
-                )
+                raise self.calendar.not_a_time(value, what)
             return exact(value, what, least)
         if self.calendar is None:
             raise InputError(f"{what} is a date, so the shop needs a start and a unit")

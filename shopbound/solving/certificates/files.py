@@ -23,6 +23,7 @@ from shopbound.solvers.compiler import CompiledModel
 from shopbound.solvers.duals import Dual
 from shopbound.solvers.interface import attempt
 from shopbound.solvers.program import Request, Vector
+from shopbound.solving.arguments import refuse_formulation
 from shopbound.solving.building import build
 from shopbound.verifier.multipliers import dual_bound
 from shopbound.verifier.refutation import refuted_cost
@@ -56,8 +57,7 @@ def verify(
     from shopbound.solving.certificates.model_files import LEMMAS, verify_model
 
     if is_milp(instance):
-        if formulation is not None:
-            raise InputError("a model that is given alone takes no formulation; leave it out")
+        refuse_formulation(formulation)
         with opened(as_path(path)) as stream:
             return verify_model(instance, None, stream)
     instance = resolve_one(instance)
