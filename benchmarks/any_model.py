@@ -56,6 +56,14 @@ def _families(module: Any, seconds: float, peers: bool, names: list[str]) -> Ite
             yield {"model": name, "method": method, **_outcome(build(), seconds, **PEERS[method])}
 
 
+def _overhead(seconds: float) -> Iterator[Row]:
+    """The job shop as a model and as an instance. A proof's time depends much on the seed."""
+    plain = Recognition(structure_of(stated(own_models.job_shop()).program)).shop.instance
+    for seed in range(10):
+        for method, source in ("model", own_models.job_shop()), ("plain call", plain):
+            yield {"seed": seed, "method": method, **_outcome(source, seconds, seed=seed)}
+
+
 def _just_in_time_model(text: str) -> pyo.ConcreteModel:
     """A shop of Baptiste, Flamini and Sourd (2008), in which each operation has a due date."""
     jobs, steps, *numbers = map(float, text.split())
@@ -139,7 +147,7 @@ def _scale() -> Iterator[Row]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parts = "own", "further", "just_in_time", "no_wait", "blocking", "engines", "scale"
+    parts = "own", "further", "overhead", "just_in_time", "no_wait", "blocking", "engines", "scale"
     parser.add_argument("part", choices=parts)
     parser.add_argument("names", nargs="*", help="the models or the instances; by default all")
     parser.add_argument("--peers", action="store_true", help="run HiGHS and CP-SAT on each model")
@@ -157,6 +165,8 @@ def main() -> None:
     if given.part in ("own", "further"):
         module = own_models if given.part == "own" else further_models
         record(_families(module, seconds, given.peers, names))
+    elif given.part == "overhead":
+        print(record(_overhead(seconds)).groupby("method").seconds.describe().round(1))
     elif given.part == "engines":
         record(_engines(seconds, names))
     elif given.part == "just_in_time":
