@@ -147,3 +147,12 @@ def test_a_guess_at_the_dates_of_a_plan_is_mentioned(tmp_path):
         sb.InputWarning, match="plan.csv: start 27-03-27 08:00 was read with the year"
     ):
         assert sb.check(shop, sb.read_solution(shop, path)) == 4
+
+
+def test_a_date_that_has_lost_its_format_is_mentioned_in_a_plan(tmp_path):
+    shop = sb.FlexibleShop([[{"saw": 2}]], start="2027-03-15 06:00", unit="hours")
+    (path := tmp_path / "plan.csv").write_text("job,step,machine,start\n0,0,saw,46461.375\n")
+    with pytest.warns(sb.InputWarning, match="46461.375 has lost its format"):
+        sb.read_solution(shop, path)
+    with pytest.raises(sb.InputError, match=r"line 2: start 46461\.375 has lost its format"):
+        sb.replan(shop, path, 1)

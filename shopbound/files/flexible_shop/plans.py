@@ -45,6 +45,8 @@ _OLD_PLAN = Columns(_REQUIRED, ("needs", "duration", "status", *progress.COLUMNS
 
 def _review(shop: FlexibleShop, rows: list[Row], account: Account) -> None:
     _settle_dates(shop, rows, account)
+    if remark := next(filter(None, (_lost_format(shop, row) for row in rows)), None):
+        account.doubt(f"{remark}. It was read as a number")
     own = (row for route in rows_by_step(shop, rows) for row in route)
     history = by_operation(shop, shop.history)
     if any(row.cell("status") in _STATUSES and a not in history for a, row in enumerate(own)):
@@ -136,7 +138,8 @@ def _old_plan(
         machine = machines.find(row) if name in machines else None
         if name and machine is None:
             account.doubt(f"the plan has the machine {name!r}, which the shop lacks")
-        _refuse_serials(shop, row)
+        if remark := _lost_format(shop, row):
+            raise row.error(remark)
         actual = actual_in(row, shop, job, step, machine, account)
         choices, status = shop.jobs[job][step], row.cell("status")
         named = _with_resources(shop, row, choices, list(range(len(choices))))
@@ -188,10 +191,12 @@ def _matched(
         )
 
 
-def _refuse_serials(shop: FlexibleShop, row: Row) -> None:
+def _lost_format(shop: FlexibleShop, row: Row) -> str | None:
+    """What to say if a row has a date that a spreadsheet has turned into its serial number."""
     for column in _MOMENTS if shop.calendar else ():
         if _SERIAL.fullmatch(row.cell(column)):
-            raise row.error(f"{column} {row.cell(column)} has lost its format; format it as a date")
+            return f"{column} {row.cell(column)} has lost its format; format it as a date"
+    return None
 
 
 def _sheets(plan: FlexibleSchedule) -> dict[str, Any]:
