@@ -83,9 +83,8 @@ class ModelDescription:
                 f"Found {counted(self.tasks, 'task')} of {counted(self.jobs, 'job')} on "
                 f"{counted(len(self.machines), 'machine')}. Durations stand in brackets."
             )
-            for machine, tasks in zip(
-                self.machine_names[:_MOST_LINES], self.machines, strict=False
-            ):
+            machines = zip(self.machine_names, self.machines, strict=True)
+            for machine, tasks in list(machines)[:_MOST_LINES]:
                 names = _some([f"{name} ({duration:g})" for name, duration in tasks])
                 yield f"  {machine}, {counted(len(tasks), 'task')}: {names}"
             if len(self.machines) > _MOST_LINES:

@@ -28,7 +28,7 @@ def refuse_formulation(formulation: object) -> None:
     """A user's model is its own formulation. A solver's name in that place is a likely slip."""
     if formulation is not None:
         is_solver = isinstance(formulation, str) and formulation in PACKAGES
-        cure = f"pass solver={formulation!r}" if is_solver else "leave it out"
+        cure = f"to solve or relax it, pass solver={formulation!r}" if is_solver else "leave it out"
         raise InputError(f"a model that is given alone takes no formulation; {cure}")
 
 
