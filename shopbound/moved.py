@@ -125,6 +125,7 @@ NAMES = {
     "heuristics.job_shop.tabu_moves": {"Walk": "TabuState", "new_walk": "new_tabu_state"},
     "heuristics.parallel_machines.plan": {"Plan": "MachineOrders"},
     "heuristics.single_machine": {"Walk": "AnnealingState"},
+    "instances.flexible_shop.ticks": {"last_fit": "instances.flexible_shop.spans.last_fit"},
     "instances.problems": {"best_known": "files.datasets.named.best_known"},
     "milp.rules.edited_model": {"Case": "EditedModel"},
     "milp.rules.encoding": {"Mirror": "Encoding"},

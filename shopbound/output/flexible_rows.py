@@ -3,8 +3,7 @@
 import heapq
 from collections.abc import Iterator
 
-from shopbound.instances.flexible_shop.spans import Span, split
-from shopbound.instances.flexible_shop.ticks import merged
+from shopbound.instances.flexible_shop.spans import Span, split, union
 from shopbound.instances.flexible_shop.timeline import Timeline
 from shopbound.output.views import Band, Kind, Mark, Task, titled
 
@@ -98,7 +97,7 @@ def _stacked(row: int, pieces: list[tuple[float, float, int, int]], peak: int) -
     for start, end, entry, amount in pieces:
         while taken and taken[0][0] <= start:
             free.append(heapq.heappop(taken)[1])
-        free, wanted = list(merged(free)), amount
+        free, wanted = union(free), amount
         while wanted and free:
             low, high = free[0]
             top = min(high, low + wanted)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from shopbound.instances.flexible_shop import FlexibleShop
 from shopbound.instances.flexible_shop.pools import Supply, busiest, pools
 from shopbound.instances.flexible_shop.profiles import Profile
-from shopbound.instances.flexible_shop.ticks import Mode, Window
+from shopbound.instances.flexible_shop.spans import Window
+from shopbound.instances.flexible_shop.ticks import Mode
 
 _MOST_STEPS = 100_000  # Of profiles, over all pools.
 

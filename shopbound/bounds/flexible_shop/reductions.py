@@ -7,7 +7,7 @@ from shopbound.heuristics.flexible_shop.dispatch import dispatch_cost
 from shopbound.instances.flexible_shop import FlexibleShop
 from shopbound.instances.flexible_shop.heads import Heads, Latest
 from shopbound.instances.flexible_shop.pools import overloads
-from shopbound.instances.flexible_shop.ticks import Window
+from shopbound.instances.flexible_shop.spans import Window
 from shopbound.runtime.control import Control
 
 

@@ -13,7 +13,8 @@ from shopbound.bounds.flexible_shop.simple import job_ends, rest_of_job
 from shopbound.instances.flexible_shop import FlexibleShop
 from shopbound.instances.flexible_shop.objectives import Term
 from shopbound.instances.flexible_shop.profiles import ALWAYS, Profile
-from shopbound.instances.flexible_shop.ticks import Mode, Ticks, Window
+from shopbound.instances.flexible_shop.spans import Window
+from shopbound.instances.flexible_shop.ticks import Mode, Ticks
 
 Server = Callable[[Ticks, Profile, int, Mode], int | None]
 

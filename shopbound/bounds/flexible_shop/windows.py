@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from shopbound.bounds.flexible_shop.simple import job_ends, least_cost
 from shopbound.instances.flexible_shop import FlexibleShop
-from shopbound.instances.flexible_shop.ticks import Ticks, Window
+from shopbound.instances.flexible_shop.spans import Window
+from shopbound.instances.flexible_shop.ticks import Ticks
 
 
 class Windows:

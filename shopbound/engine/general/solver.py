@@ -21,7 +21,7 @@ _LONGEST_TRAIL = 2**24
 # Entries for each variable. Only bounds that creep tick by tick need more, and the analysis of such
 # a conflict takes quadratic time.
 _TRAIL_PER_VARIABLE = 200
-_SINGLE_STEPS = 128  # Solutions after a `start` that have to gain only one tick.
+_SINGLE_STEPS = 128  # `aim_lower` asks for the least gain so many times after each `start`.
 
 
 class Verdict(IntEnum):

@@ -35,8 +35,8 @@ _STATUSES = "done", "under way"
 
 _UNKNOWN_PROGRESS = (
     "the plan has work that is done or under way, of which this shop knows nothing, so a check may "
-    "find violations that are none. A replan must be checked against result.instance, the shop of "
-    "the work that remains"
+    "report violations that are not real. A replan must be checked against result.instance, the "
+    "shop of the work that remains"
 )
 _MOMENTS = "start", "actual_start", "actual_end"
 _SERIAL = re.compile(r"4[3-9]\d{3}[.,]\d{3,}")  # A time around 2030, as a spreadsheet counts it.
@@ -56,8 +56,7 @@ def _review(shop: FlexibleShop, rows: list[Row], account: Account) -> None:
 def _read_schedule(shop: FlexibleShop, rows: list[Row]) -> FlexibleSchedule:
     """An operation that is done has its actual times in the table, and so is not read."""
     own = [row for route in rows_by_step(shop, rows) for row in route]
-    history = by_operation(shop, shop.history)
-    done = {a for a, actual in history.items() if actual.end is not None}
+    done = {a for a, actual in by_operation(shop, shop.history).items() if actual.end is not None}
     ticks, machines = shop.ticks, machine_names(shop)
     choices = [step for route in shop.jobs for step in route]
     found: dict[int, tuple[int | None, Number, int]] = {}

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from shopbound.instances.flexible_shop.ticks import Mode, Ticks, Window, first_fit, last_fit
+from shopbound.instances.flexible_shop.spans import Window, first_fit, last_fit
+from shopbound.instances.flexible_shop.ticks import Mode, Ticks
 
 if TYPE_CHECKING:
     from shopbound.instances.flexible_shop.instance import FlexibleShop

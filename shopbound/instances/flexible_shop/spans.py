@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from shopbound.errors import InputError
 from shopbound.instances.values import Number, unscaled
@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from shopbound.instances.flexible_shop.profiles import Profile
 
 Span = tuple[Number, Number]
+Window = tuple[int, int]
+"""A span in whole numbers."""
+T = TypeVar("T", int, Number)
 
 _MOST_STRETCHES = 200_000
 
@@ -24,15 +27,38 @@ def length(spans: Iterable[Span]) -> Number:
     return unscaled(sum(end - start for start, end in spans))
 
 
-def union(spans: Iterable[Span]) -> list[Span]:
+def union(spans: Iterable[tuple[T, T]]) -> list[tuple[T, T]]:
     """The times in any of these stretches, which may come in any order."""
-    joined: list[Span] = []
+    joined: list[tuple[T, T]] = []
     for start, end in sorted(spans):
         if joined and start <= joined[-1][1]:
             joined[-1] = joined[-1][0], max(joined[-1][1], end)
         elif start < end:
             joined.append((start, end))
     return joined
+
+
+def merged(windows: Iterable[Window]) -> tuple[Window, ...]:
+    """Their `union`, as a tuple that can be stored and hashed."""
+    return tuple(union(windows))
+
+
+def first_fit(windows: Sequence[Window], start: int, duration: int) -> int:
+    """The first time from ``start`` on at which so much work meets none of the `merged` windows."""
+    for index in range(bisect_right(windows, start, key=lambda window: window[1]), len(windows)):
+        if start + duration <= windows[index][0]:
+            break
+        start = windows[index][1]
+    return start
+
+
+def last_fit(windows: Sequence[Window], start: int, duration: int) -> int:
+    """The last such time up to ``start``. It may be negative."""
+    for index in reversed(range(bisect_left(windows, (start + duration,)))):
+        if windows[index][1] <= start:
+            break
+        start = windows[index][0] - duration
+    return start
 
 
 def split(spans: Iterable[Span], cover: Sequence[Span]) -> tuple[list[Span], list[Span]]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from graphlib import TopologicalSorter
@@ -14,13 +13,12 @@ from shopbound.instances.flexible_shop.extensions import Levels, Shifts, by_step
 from shopbound.instances.flexible_shop.horizon import horizon_of
 from shopbound.instances.flexible_shop.objectives import Term, factors, terms_of, weights_of
 from shopbound.instances.flexible_shop.profiles import ALWAYS, Profile
+from shopbound.instances.flexible_shop.spans import Window, first_fit, merged
 from shopbound.instances.flexible_shop.validation import needs_of
 from shopbound.instances.values import Number, common_scale, require_in_range
 
 if TYPE_CHECKING:
     from shopbound.instances.flexible_shop.instance import FlexibleShop
-
-Window = tuple[int, int]
 
 
 class Objective(NamedTuple):
@@ -371,32 +369,3 @@ def _times(shop: FlexibleShop) -> Iterator[Number | None]:
     for capacity in shop.resources or ():
         if isinstance(capacity, Levels):
             yield from chain([capacity.period], *(stretch[:2] for stretch in capacity.levels))
-
-
-def first_fit(windows: Sequence[Window], start: int, duration: int) -> int:
-    """The first time from ``start`` on at which so much work meets none of the `merged` windows."""
-    for index in range(bisect_right(windows, start, key=lambda window: window[1]), len(windows)):
-        if start + duration <= windows[index][0]:
-            break
-        start = windows[index][1]
-    return start
-
-
-def last_fit(windows: Sequence[Window], start: int, duration: int) -> int:
-    """The last such time up to ``start``. It may be negative."""
-    for index in reversed(range(bisect_left(windows, (start + duration,)))):
-        if windows[index][1] <= start:
-            break
-        start = windows[index][0] - duration
-    return start
-
-
-def merged(windows: Iterable[Window]) -> tuple[Window, ...]:
-    """The same time as stretches in order that are not empty and do not touch."""
-    joined: list[Window] = []
-    for start, end in sorted(windows):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(joined[-1][1], end)
-        elif start < end:
-            joined.append((start, end))
-    return tuple(joined)

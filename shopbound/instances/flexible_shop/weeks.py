@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any
 
 from shopbound.instances.flexible_shop.profiles import Profile
-from shopbound.instances.flexible_shop.ticks import Window, merged
+from shopbound.instances.flexible_shop.spans import Window, merged
 
 Jobs = Sequence[Sequence[Sequence[tuple[int, int]]]]
 

@@ -9,7 +9,8 @@ from itertools import pairwise
 
 from shopbound.instances.flexible_shop import FlexibleShop
 from shopbound.instances.flexible_shop.profiles import Profile
-from shopbound.instances.flexible_shop.ticks import Mode, Ticks, Window
+from shopbound.instances.flexible_shop.spans import Window
+from shopbound.instances.flexible_shop.ticks import Mode, Ticks
 from shopbound.models.flexible_shop.modes import allowed_modes
 from shopbound.models.flexible_shop.stretches import stretches_of
 

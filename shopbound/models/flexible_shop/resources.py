@@ -12,7 +12,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from shopbound.instances.flexible_shop import FlexibleSchedule, FlexibleShop
-from shopbound.instances.flexible_shop.ticks import Mode, Window
+from shopbound.instances.flexible_shop.spans import Window
+from shopbound.instances.flexible_shop.ticks import Mode
 from shopbound.models.flexible_shop.calendars import places_of
 from shopbound.models.flexible_shop.counts import piece_size, resource_size
 from shopbound.models.flexible_shop.modes import allowed_modes, of_mode

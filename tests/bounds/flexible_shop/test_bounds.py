@@ -11,7 +11,7 @@ from shopbound.bounds.flexible_shop import BOUNDS, presolve, time_prices
 from shopbound.bounds.flexible_shop.machines import machine_bound
 from shopbound.bounds.flexible_shop.simple import job_bound
 from shopbound.instances.flexible_shop.pools import Pool
-from shopbound.instances.flexible_shop.ticks import first_fit, last_fit, merged
+from shopbound.instances.flexible_shop.spans import first_fit, last_fit, merged
 from shopbound.runtime.control import Control
 from tests.flexible_cases import case, magnified
 from tests.support import tiny_instances

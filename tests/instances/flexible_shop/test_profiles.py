@@ -8,7 +8,7 @@ import pytest
 from shopbound.instances.flexible_shop.extensions import Shifts
 from shopbound.instances.flexible_shop.hours import Hours
 from shopbound.instances.flexible_shop.profiles import Profile
-from shopbound.instances.flexible_shop.ticks import merged
+from shopbound.instances.flexible_shop.spans import merged
 
 LONG = 200
 
